@@ -1,0 +1,38 @@
+"""How does this assembly move? KinJoint's core, which needs no CAD kernel.
+
+The names here are the public API; the modules below are private. Angles are in radians.
+"""
+
+from kinjoint.errors import KinJointError
+from kinjoint.examples import example
+from kinjoint.formats.models import load, save
+from kinjoint.formats.report_json import report
+from kinjoint.geometry.pose import Pose
+from kinjoint.model.assembly import Assembly, Point
+from kinjoint.model.body import Body
+from kinjoint.model.constraint import Constraint
+from kinjoint.rigidity.analysis import Analysis
+from kinjoint.rigidity.analyze import analyze
+from kinjoint.rigidity.joint import Joint
+from kinjoint.rigidity.pebble import pebble_game
+from kinjoint.rigidity.prismatic import prismatic_test
+from kinjoint.rigidity.tolerances import Tolerance
+
+__all__ = [
+    "Analysis",
+    "Assembly",
+    "Body",
+    "Constraint",
+    "Joint",
+    "KinJointError",
+    "Point",
+    "Pose",
+    "Tolerance",
+    "analyze",
+    "example",
+    "load",
+    "pebble_game",
+    "prismatic_test",
+    "report",
+    "save",
+]

@@ -1,0 +1,39 @@
+"""Named mechanisms, for tests, docs and benchmarks alike."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from kinjoint.errors import KinJointError, UnknownNameError
+from kinjoint.examples import paper, planar, spatial
+from kinjoint.model.assembly import Assembly
+
+_BUILDERS: tuple[Callable[[], Assembly], ...] = (
+    planar.crank_rocker,
+    planar.triple_rocker,
+    planar.flat_parallelogram,
+    planar.slider_crank,
+    planar.jansen,
+    spatial.bennett,
+    spatial.sarrus,
+    spatial.stewart,
+    spatial.hooke,
+    spatial.geared_screw,
+    paper.pliers,
+    paper.five_bar_hinge,
+    paper.prismatic,
+    paper.blind_prismatic,
+    paper.pegboard,
+)
+EXAMPLES = {build.__name__.replace("_", "-"): build for build in _BUILDERS}
+
+
+def example(name: str, *, legs: int | None = None) -> Assembly:
+    """A mechanism from the catalogue. Only `jansen` takes `legs`."""
+    if name not in EXAMPLES:
+        raise UnknownNameError("example", name, EXAMPLES)
+    if legs is None:
+        return EXAMPLES[name]()
+    if name != "jansen":
+        raise KinJointError(f"Only the jansen example has legs. Leave them out for {name}.")
+    return planar.jansen(legs)

@@ -1,0 +1,81 @@
+"""Typed access to a JSON object, with errors that say where the fault is."""
+
+from __future__ import annotations
+
+import json
+import math
+from collections.abc import Iterable
+from typing import Any
+
+from kinjoint.errors import KinJointError, UnknownNameError
+
+_NAMES = {str: "text", bool: "true or false", list: "a list", dict: "an object", int: "a whole number"}
+
+
+def parse_json(text: str) -> Any:
+    def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        if len(found := dict(pairs)) < len(pairs):
+            keys = [key for key, _ in pairs]
+            raise KinJointError(f"the key '{max(keys, key=keys.count)}' is given twice in one object. Keep one.")
+        return found
+
+    try:
+        return json.loads(text, object_pairs_hook=unique)
+    except (ValueError, RecursionError) as error:
+        raise KinJointError(f"this is not valid JSON ({error}). Correct it or save it again.") from error
+
+
+def is_number(value: Any) -> bool:
+    return type(value) in (int, float) and abs(value) < 1e100 and math.isfinite(value)
+
+
+class Fields:
+    """An unknown key is an error, since a misspelt one would otherwise be dropped without a word."""
+
+    def __init__(self, data: Any, where: str, keys: Iterable[str]) -> None:
+        if not isinstance(data, dict):
+            raise KinJointError(f"{where} must be an object in braces.")
+        self.data, self.where = data, where
+        for key in data.keys() - set(keys):
+            raise UnknownNameError("key", key, keys, where)
+
+    def error(self, key: str, expected: str) -> KinJointError:
+        found = f"not {json.dumps(self.data[key])[:60]}" if key in self.data else "and is missing"
+        return KinJointError(f"{self.where}: '{key}' must be {expected}, {found}.")
+
+    def get(self, key: str, kind: type, default: Any = None) -> Any:
+        """Required, unless there is a default."""
+        value = self.data.get(key, default)
+        if type(value) is not kind:
+            raise self.error(key, _NAMES[kind])
+        return value
+
+    def texts(self, key: str, count: int | None = None) -> tuple[str, ...]:
+        values = self.get(key, list, [] if count is None else None)
+        if not all(isinstance(value, str) for value in values) or count not in (None, len(values)):
+            raise self.error(key, "a list of texts" if count is None else f"a list of {count} texts")
+        return tuple(values)
+
+    def choice(self, key: str, valid: tuple[str, ...], default: str | None = None) -> Any:
+        if (value := self.get(key, str, default)) not in valid:
+            raise UnknownNameError(key, value, valid, self.where)
+        return value
+
+    def number(self, key: str, default: float | None = None) -> float:
+        if not is_number(value := self.data.get(key, default)):
+            raise self.error(key, "a finite number")
+        return float(value)
+
+    def numbers(self, key: str, count: int, default: list[Any] | None = None, nullable: bool = False) -> Any:
+        values = self.get(key, list, default)
+        if len(values) != count or not all(is_number(value) or (nullable and value is None) for value in values):
+            raise self.error(key, f"a list of {count} finite numbers")
+        return tuple(value if value is None else float(value) for value in values)
+
+    def objects(self, key: str, what: str, keys: tuple[str, ...]) -> list[Fields]:
+        """The objects in a list, each known by its first key."""
+        entries = []
+        for index, entry in enumerate(self.get(key, list, []), 1):
+            name = entry.get(keys[0]) if isinstance(entry, dict) else None
+            entries.append(Fields(entry, f"{what} '{name}'" if isinstance(name, str) else f"{what} {index}", keys))
+        return entries

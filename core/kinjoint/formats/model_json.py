@@ -1,0 +1,153 @@
+"""The JSON form of an assembly, as docs/formats.md describes it."""
+
+from __future__ import annotations
+
+import json
+import math
+from collections.abc import Callable
+from dataclasses import asdict
+from functools import partial
+from typing import Any
+
+from kinjoint.errors import KinJointError
+from kinjoint.formats.json_fields import Fields, parse_json
+from kinjoint.geometry.pose import Pose
+from kinjoint.model.assembly import Assembly, Ignored, Point
+from kinjoint.model.body import Body
+from kinjoint.model.constraint import NO_LIMITS, Constraint, Limits
+from kinjoint.model.kinds import VALUES
+
+FORMAT = 1
+_TOP = ("format", "name", "unit", "source", "bodies", "constraints", "points", "ignored", "warnings")
+_BODY = ("id", "label", "pose", "grounded", "box", "round_about")
+_CONSTRAINT = ("name", "label", "kind", "bodies", "frames", "value", "turn_limits", "slide_limits")
+
+
+def model_text(assembly: Assembly) -> str:
+    """One body or constraint a line, so that the file reads and compares well."""
+    data = {
+        "format": FORMAT,
+        "name": assembly.name,
+        "unit": assembly.unit,
+        "source": assembly.source,
+        "bodies": [_body_data(body) for body in assembly.bodies],
+        "constraints": [_constraint_data(constraint) for constraint in assembly.constraints],
+        "points": [asdict(point) for point in assembly.points],
+        "ignored": [asdict(ignored) for ignored in assembly.ignored],
+        "warnings": list(assembly.warnings),
+    }
+
+    def written(value: Any) -> str:
+        if isinstance(value, list) and value:
+            return "[\n" + ",\n".join(f"    {json.dumps(entry, ensure_ascii=False)}" for entry in value) + "\n  ]"
+        return json.dumps(value, ensure_ascii=False)
+
+    return "{\n" + ",\n".join(f'  "{key}": {written(value)}' for key, value in data.items()) + "\n}\n"
+
+
+def parse_model(text: str) -> Assembly:
+    data = parse_json(text)
+    if not isinstance(data, dict) or "bodies" not in data or "mobility" in data:
+        raise KinJointError("this is no KinJoint model. 'kinjoint example crank-rocker -o model.json' writes one.")
+    if type(version := data.get("format")) is int and version > FORMAT:
+        raise KinJointError(f"it has format {version}, and this KinJoint reads up to {FORMAT}. Update KinJoint.")
+    top = Fields(data, "The model", _TOP)
+    if top.get("format", int) != FORMAT:
+        raise top.error("format", str(FORMAT))
+    return Assembly(
+        bodies=tuple(map(_body, top.objects("bodies", "Body", _BODY))),
+        constraints=tuple(map(_constraint, top.objects("constraints", "Constraint", _CONSTRAINT))),
+        name=top.get("name", str, ""),
+        points=tuple(
+            Point(point.get("name", str), point.get("body", str), point.numbers("position", 3))
+            for point in top.objects("points", "Point", ("name", "body", "position"))
+        ),
+        ignored=tuple(
+            Ignored(
+                i.get("name", str), i.choice("reason", ("suppressed", "broken", "unsupported")), i.get("message", str)
+            )
+            for i in top.objects("ignored", "Ignored constraint", ("name", "reason", "message"))
+        ),
+        warnings=top.texts("warnings"),
+        source=top.choice("source", ("constraints", "contacts"), "constraints"),
+        unit=top.get("unit", str, "mm"),
+    )
+
+
+def _pose_data(pose: Pose) -> list[float]:
+    return [*pose.position, *pose.quaternion]
+
+
+def _pose(fields: Fields, key: str, data: Any) -> Pose:
+    """Seven numbers as written, or an origin and axes as people write them."""
+    if isinstance(data, dict):
+        frame = Fields(data, fields.where, ("origin", "z", "x"))
+        axes = frame.numbers("z", 3, [0, 0, 1]), frame.numbers("x", 3) if "x" in data else None
+        build = partial(Pose.along, frame.numbers("origin", 3, [0, 0, 0]), *axes)
+    else:
+        numbers = Fields({key: data}, fields.where, [key]).numbers(key, 7)
+        build = partial(Pose, numbers[:3], numbers[3:])
+    try:
+        return build()
+    except KinJointError as error:
+        raise KinJointError(f"{fields.where}, in '{key}': {error}") from error
+
+
+def _body_data(body: Body) -> dict[str, Any]:
+    data = {"id": body.id, "label": body.label, "grounded": body.grounded, "pose": _pose_data(body.pose)}
+    if body.box:
+        data["box"] = [*body.box[0], *body.box[1]]
+    if body.round_about:
+        data["round_about"] = _pose_data(body.round_about)
+    return data
+
+
+def _body(fields: Fields) -> Body:
+    box = fields.numbers("box", 6) if "box" in fields.data else None
+    return Body(
+        id=fields.get("id", str),
+        pose=_pose(fields, "pose", fields.data.get("pose", {})),
+        grounded=fields.get("grounded", bool, False),
+        label=fields.get("label", str, ""),
+        box=None if box is None else (box[:3], box[3:]),
+        round_about=_pose(fields, "round_about", fields.data["round_about"]) if "round_about" in fields.data else None,
+    )
+
+
+def _is_angle(kind: str) -> bool:
+    return kind in VALUES and VALUES[kind].unit == "angle"
+
+
+def _converted(limits: Limits, convert: Callable[[float], float]) -> Limits:
+    lower, upper = (None if limit is None else convert(limit) for limit in limits)
+    return lower, upper
+
+
+def _constraint_data(constraint: Constraint) -> dict[str, Any]:
+    data: dict[str, Any] = {key: getattr(constraint, key) for key in ("name", "label", "kind", "bodies")}
+    data["frames"] = [_pose_data(frame) for frame in constraint.frames]
+    if constraint.kind in VALUES:
+        data["value"] = math.degrees(constraint.value) if _is_angle(constraint.kind) else constraint.value
+    if constraint.turn_limits != NO_LIMITS:
+        data["turn_limits"] = _converted(constraint.turn_limits, math.degrees)
+    if constraint.slide_limits != NO_LIMITS:
+        data["slide_limits"] = constraint.slide_limits
+    return data
+
+
+def _constraint(fields: Fields) -> Constraint:
+    kind, frames = fields.get("kind", str), fields.get("frames", list)
+    if len(frames) != 2:
+        raise fields.error("frames", "a list of 2 frames")
+    first, second = fields.texts("bodies", 2)
+    value = fields.number("value", None if kind in VALUES else 0)
+    return Constraint(
+        name=fields.get("name", str),
+        kind=kind,
+        bodies=(first, second),
+        frames=(_pose(fields, "frames", frames[0]), _pose(fields, "frames", frames[1])),
+        value=math.radians(value) if _is_angle(kind) else value,
+        label=fields.get("label", str, ""),
+        turn_limits=_converted(fields.numbers("turn_limits", 2, [None, None], nullable=True), math.radians),
+        slide_limits=fields.numbers("slide_limits", 2, [None, None], nullable=True),
+    )

@@ -1,0 +1,41 @@
+"""The JSON report of an analysis, as docs/formats.md describes it."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import asdict
+from typing import Any
+
+from kinjoint.rigidity.analysis import Analysis
+from kinjoint.rigidity.explain import Explanation
+
+FORMAT = 1
+
+
+def report(analysis: Analysis) -> dict[str, Any]:
+    """The analysis as plain data for JSON. Angles are in degrees."""
+    assembly, words = analysis.assembly, Explanation(analysis)
+    return {
+        "format": FORMAT,
+        "name": assembly.name,
+        "source": assembly.source,
+        "mobility": analysis.mobility,
+        "idle": analysis.idle,
+        "instantaneous": analysis.instantaneous,
+        "redundant": analysis.redundant,
+        "bodies": [{"id": body.id, "label": body.label, "grounded": body.grounded} for body in assembly.bodies],
+        "constraints": [
+            {"name": c.name, "label": c.label, "kind": c.kind, "bodies": c.bodies} for c in assembly.constraints
+        ],
+        "rigid_groups": analysis.rigid_groups,
+        "loose": analysis.loose,
+        "joints": [asdict(joint) for joint in analysis.joints],
+        "freedoms": [{"bodies": freedom.bodies, "message": words.freedom(freedom)} for freedom in analysis.freedoms],
+        "redundancies": [{**asdict(entry), "message": words.redundancy(entry)} for entry in analysis.redundancies],
+        "conflicts": [
+            {**asdict(conflict), "angle": math.degrees(conflict.angle), "message": words.conflict(conflict)}
+            for conflict in analysis.conflicts
+        ],
+        "ignored": [asdict(ignored) for ignored in analysis.ignored],
+        "warnings": analysis.warnings,
+    }

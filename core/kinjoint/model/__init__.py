@@ -1,0 +1,1 @@
+"""Assemblies as plain immutable data."""

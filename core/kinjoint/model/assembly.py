@@ -1,0 +1,92 @@
+"""Bodies and the constraints between them."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import Literal
+
+from kinjoint.errors import KinJointError, UnknownNameError
+from kinjoint.geometry.transforms import Vector
+from kinjoint.model.body import Body
+from kinjoint.model.constraint import Constraint
+
+Reason = Literal["suppressed", "broken", "unsupported"]
+
+
+@dataclass(frozen=True)
+class Ignored:
+    """A constraint of the source that takes no part, and why."""
+
+    name: str
+    reason: Reason
+    message: str
+
+
+@dataclass(frozen=True)
+class Point:
+    """A named point, in its body's coordinates."""
+
+    name: str
+    body: str
+    position: Vector
+
+
+@dataclass(frozen=True)
+class Assembly:
+    """Everything that KinJoint knows of a mechanism. `unit` only names the unit of its lengths."""
+
+    bodies: tuple[Body, ...]
+    constraints: tuple[Constraint, ...] = ()
+    name: str = ""
+    points: tuple[Point, ...] = ()
+    ignored: tuple[Ignored, ...] = ()
+    warnings: tuple[str, ...] = ()
+    source: Literal["constraints", "contacts"] = "constraints"
+    unit: str = "mm"
+
+    def __post_init__(self) -> None:
+        for sequence in ("bodies", "constraints", "points", "ignored", "warnings"):
+            object.__setattr__(self, sequence, tuple(getattr(self, sequence)))
+        _require_unique("bodies", (body.id for body in self.bodies))
+        _require_unique("constraints", (constraint.name for constraint in self.constraints))
+        _require_unique("points", (point.name for point in self.points))
+        ids = dict.fromkeys(body.id for body in self.bodies)
+        users = [(f"Constraint '{c.label}'", body) for c in self.constraints for body in c.bodies]
+        users += [(f"Point '{point.name}'", point.body) for point in self.points]
+        for user, body in users:
+            if body not in ids:
+                raise UnknownNameError("body", body, ids, user)
+
+    def __repr__(self) -> str:
+        return f"<Assembly {self.name!r}: {len(self.bodies)} bodies, {len(self.constraints)} constraints>"
+
+    def body(self, name: str) -> Body:
+        """The body with this id or, failing that, this label."""
+        found = [body for body in self.bodies if body.id == name]
+        found = found or [body for body in self.bodies if body.label == name]
+        if not found:
+            raise UnknownNameError("part", name, (body.label for body in self.bodies))
+        if len(found) > 1:
+            ids = ", ".join(body.id for body in found)
+            raise KinJointError(f"Several parts are labelled '{name}'. Use one of their ids: {ids}.")
+        return found[0]
+
+
+def grounded_at(assembly: Assembly, names: Iterable[str]) -> Assembly:
+    """The same assembly with only the named parts held."""
+    held = {assembly.body(name).id for name in names}
+    return replace(assembly, bodies=tuple(replace(body, grounded=body.id in held) for body in assembly.bodies))
+
+
+def natural_order(name: str) -> tuple[list[str], str]:
+    """A sort key that puts Joint2 before Joint10."""
+    return [part.zfill(20) if part.isdigit() else part for part in re.split(r"(\d+)", name)], name
+
+
+def _require_unique(what: str, names: Iterable[str]) -> None:
+    for name, count in Counter(names).items():
+        if count > 1:
+            raise KinJointError(f"{count} {what} are called '{name}'. Give each its own name.")

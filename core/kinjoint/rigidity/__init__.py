@@ -1,0 +1,1 @@
+"""Motion space, joint recognition, diagnosis and pebble games."""

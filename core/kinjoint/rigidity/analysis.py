@@ -1,0 +1,65 @@
+"""The result of analysing an assembly."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from kinjoint.model.assembly import Assembly, Ignored
+from kinjoint.rigidity import explain
+from kinjoint.rigidity.joint import Joint
+from kinjoint.rigidity.redundancy import Redundancy
+
+
+@dataclass(frozen=True)
+class Conflict:
+    """Constraints that cannot all hold, though any fewer of them could.
+
+    With the others holding, `culprit` misses by `distance` and `angle` (radians). The analysis went on
+    as if its frame on `body` were moved by that much. An `absorbed` miss is within the tolerance.
+    """
+
+    constraints: tuple[str, ...]
+    distance: float
+    angle: float
+    culprit: str
+    body: str
+    absorbed: bool
+
+
+@dataclass(frozen=True)
+class Freedom:
+    """A rigid group that can move, and its `joint` with the part that carries it, which comes first."""
+
+    bodies: tuple[str, ...]
+    joint: Joint
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Analysis:
+    """How an assembly moves. Printing it gives the report.
+
+    `assembly` is the one that was analysed: with its ground chosen, assembled, and its conflicts mended.
+    """
+
+    assembly: Assembly
+    mobility: int
+    idle: int
+    instantaneous: int
+    redundant: int
+    joints: tuple[Joint, ...]
+    rigid_groups: tuple[tuple[str, ...], ...]
+    loose: tuple[str, ...]
+    freedoms: tuple[Freedom, ...]
+    redundancies: tuple[Redundancy, ...]
+    conflicts: tuple[Conflict, ...]
+    ignored: tuple[Ignored, ...]
+    warnings: tuple[str, ...]
+    _between: Callable[[str, str], Joint] = field(repr=False)
+
+    def joint(self, first: str, second: str) -> Joint:
+        """The motion of one part against another, each given by id or label. Any pair will do."""
+        return self._between(self.assembly.body(first).id, self.assembly.body(second).id)
+
+    def __repr__(self) -> str:
+        return explain.Explanation(self).report()

@@ -1,0 +1,142 @@
+"""An analysis as sentences, for every report and panel alike."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal
+
+from kinjoint.model.assembly import Assembly
+from kinjoint.rigidity import words
+from kinjoint.rigidity.joint import Joint
+from kinjoint.rigidity.redundancy import Redundancy
+
+if TYPE_CHECKING:
+    from kinjoint.rigidity.analysis import Analysis, Conflict, Freedom
+
+
+@dataclass(frozen=True)
+class Problem:
+    severity: Literal["conflict", "ignored", "warning", "redundant"]
+    text: str
+    bodies: tuple[str, ...] = ()
+
+
+def body_labels(assembly: Assembly) -> dict[str, str]:
+    """Each body's label, with its id added where the label alone would be ambiguous."""
+    uses = Counter(body.label for body in assembly.bodies)
+    return {b.id: b.label if uses[b.label] == 1 else f"{b.label} [{b.id}]" for b in assembly.bodies}
+
+
+class Explanation:
+    def __init__(self, analysis: Analysis) -> None:
+        self.analysis = analysis
+        self.labels = body_labels(analysis.assembly)
+        self._constraints = {constraint.name: constraint for constraint in analysis.assembly.constraints}
+        self._unit = analysis.assembly.unit
+
+    def parts(self, ids: Iterable[str], most: int = 8) -> str:
+        return words.listing((self.labels[body] for body in ids), most)
+
+    def _named(self, constraints: Iterable[str]) -> str:
+        return words.listing((self._constraints[name].label for name in constraints), most=12)
+
+    def _bodies_of(self, constraints: Iterable[str]) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(body for name in constraints for body in self._constraints[name].bodies))
+
+    def summary(self) -> list[str]:
+        analysis, assembly = self.analysis, self.analysis.assembly
+        counts = [f"Mobility {analysis.mobility}", f"{analysis.idle} idle"]
+        if analysis.instantaneous != analysis.mobility + analysis.idle:
+            counts.append(f"{analysis.instantaneous} instantaneous")
+        counts += [words.plural(analysis.redundant, "redundant equation")]
+        counts += [words.plural(len(analysis.conflicts), "conflict")]
+        if analysis.ignored:
+            counts.append(f"{len(analysis.ignored)} ignored")
+        parts = words.plural(len(assembly.bodies), "part")
+        groups = words.plural(len(analysis.rigid_groups), "rigid group")
+        loose = f" and {len(analysis.loose)} loose" if analysis.loose else ""
+        ground = self.parts(body.id for body in assembly.bodies if body.grounded) or "none"
+        return [", ".join(counts) + ".", f"{parts} in {groups}{loose}, read from {assembly.source}. Ground: {ground}."]
+
+    def joint(self, joint: Joint) -> str:
+        first, second = (self.labels[body] for body in joint.bodies)
+        notes = [joint.type, *(["idle"] * joint.idle), *(["implied"] * joint.implied)]
+        place = "" if joint.type in ("fixed", "general", "spherical") else f", at {words.point(joint.origin)}"
+        return f"{joint.name} ({', '.join(notes)}): {second} {words.motion(joint, self._unit)} on {first}{place}."
+
+    def freedom(self, freedom: Freedom) -> str:
+        joint = freedom.joint
+        carrier, mover = joint.bodies
+        others = [body for body in freedom.bodies if body != mover]
+        company = f" (with {self.parts(others, most=4)})" if others else ""
+        idle = ", which changes nothing else" if joint.idle else ""
+        return f"{self.labels[mover]}{company} {words.motion(joint, self._unit)} on {self.labels[carrier]}{idle}."
+
+    def conflict(self, conflict: Conflict) -> str:
+        sizes = [f"{words.number(conflict.distance)} {self._unit}".strip()] * bool(conflict.distance)
+        sizes += [f"{words.number(math.degrees(conflict.angle))} degrees"] * bool(conflict.angle)
+        miss, culprit = " and ".join(sizes) or "very little", self._constraints[conflict.culprit].label
+        if len(conflict.constraints) == 1:
+            return f"{culprit} cannot hold: it misses by {miss} between parts that are held. Correct or delete it."
+        outcome = "That is small, so the counts are those of the design" if conflict.absorbed else "The counts assume"
+        return (
+            f"{self._named(conflict.constraints)} cannot all hold: they miss by {miss}. {outcome}"
+            f"{':' if conflict.absorbed else ''} {culprit} moved by that much on {self.labels[conflict.body]}. "
+            "Correct one of them, or delete it."
+        )
+
+    def redundancy(self, redundancy: Redundancy) -> str:
+        disputed = {name for conflict in self.analysis.conflicts for name in conflict.constraints}
+        verdict = "" if disputed.intersection(redundancy.constraints) else " They agree, so that is harmless."
+        changes = [
+            f"make {self._named([change.constraint])} {words.kind_name(change.kind)}"
+            if change.kind
+            else f"delete {self._named([change.constraint])}"
+            for change in redundancy.simplifications
+        ]
+        removed = sum(change.removes for change in redundancy.simplifications)
+        share = "that" if removed == redundancy.count else f"{removed} of them"
+        advice = f" To remove {share}, {words.listing(changes)}." if changes else ""
+        count = words.plural(redundancy.count, "equation")
+        return f"{count} too many in {self._named(redundancy.constraints)}.{verdict}{advice}"
+
+    def problems(self) -> list[Problem]:
+        """The most serious first."""
+        analysis = self.analysis
+        problems = [Problem("conflict", self.conflict(c), self._bodies_of(c.constraints)) for c in analysis.conflicts]
+        problems += [Problem("ignored", ignored.message) for ignored in analysis.ignored]
+        problems += [Problem("warning", warning) for warning in analysis.warnings]
+        if analysis.loose:
+            text = f"Nothing holds {self.parts(analysis.loose)}. Loose parts are left out of every count."
+            problems.append(Problem("warning", text, analysis.loose))
+        redundancies = analysis.redundancies
+        return problems + [
+            Problem("redundant", self.redundancy(r), self._bodies_of(r.constraints)) for r in redundancies
+        ]
+
+    def report(self) -> str:
+        analysis = self.analysis
+        joints = [self.joint(joint) for joint in analysis.joints if joint.type != "fixed" and not joint.idle]
+        fixed, idle = sum(j.type == "fixed" for j in analysis.joints), sum(j.idle for j in analysis.joints)
+        if fixed or idle:
+            counts = [f"{count} {what}" for count, what in ((fixed, "fixed"), (idle, "idle")) if count]
+            joints.append(f"Not listed: {words.listing(counts)}.")
+        moving = [self.freedom(freedom) for freedom in analysis.freedoms if not freedom.joint.idle]
+        spinning = [freedom for freedom in analysis.freedoms if freedom.joint.idle]
+        if len(spinning) > 5:
+            moving.append(f"Idle on their own axes: {self.parts(f.joint.bodies[1] for f in spinning)}.")
+        else:
+            moving += map(self.freedom, spinning)
+        sections = {
+            "Joints": joints,
+            "What moves": moving,
+            "Rigid groups": [self.parts(group) for group in analysis.rigid_groups if len(group) > 1],
+            "Problems": [f"{problem.severity.capitalize()}: {problem.text}" for problem in self.problems()],
+        }
+        lines = [analysis.assembly.name] * bool(analysis.assembly.name) + self.summary()
+        for title, entries in sections.items():
+            lines += ["", title, *(f"  {entry}" for entry in entries)] * bool(entries)
+        return "\n".join(lines)
