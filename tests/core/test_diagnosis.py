@@ -49,7 +49,7 @@ def test_a_door_with_one_hinge_out_of_line_turns_and_the_hinge_is_blamed(side):
     analysis = analyze(misplaced(model.build(), "Joint2", side, shift=(0.8, 0, 0)))
     (conflict,) = analysis.conflicts
     assert (analysis.mobility, analysis.joints[0].type) == (1, "revolute")
-    assert (conflict.culprit, conflict.body) == ("Joint2", ("Frame", "Door")[side])
+    assert (conflict.remedy.constraint, conflict.remedy.body) == ("Joint2", ("Frame", "Door")[side])
     assert conflict.distance == pytest.approx(0.8, rel=1e-3)
 
 
@@ -77,6 +77,18 @@ def test_a_step_along_the_hinges_of_a_flat_loop_is_a_conflict_of_the_whole_loop(
     (conflict,) = analysis.conflicts
     assert (len(conflict.constraints), conflict.absorbed, analysis.mobility) == (4, False, 1)
     assert (conflict.distance, conflict.angle) == (pytest.approx(5, rel=1e-3), 0)
+
+
+def test_a_step_that_a_solver_left_as_a_tilt_is_reported_both_ways():
+    """The rocker's pivot stands 0.4 proud, and the whole chain was tipped about the crank's pivot to reach it."""
+    tilt = Pose(quaternion=(0, -math.sin(0.002), 0, math.cos(0.002)))
+    stepped = misplaced(
+        example("crank-rocker"), "RockerPivot", 0, shift=(100 * math.cos(0.004) - 100, 0, 100 * math.sin(0.004))
+    )
+    tipped = replace(stepped, bodies=[b if b.grounded else replace(b, pose=tilt) for b in stepped.bodies])
+    (conflict,) = analyze(tipped).conflicts
+    assert (conflict.distance, conflict.angle) == (0, pytest.approx(0.004))
+    assert (conflict.remedy.distance, conflict.remedy.angle) == (pytest.approx(0.4, rel=1e-3), 0)
 
 
 def test_links_too_short_to_meet_miss_by_the_shortfall():

@@ -6,10 +6,14 @@ import math
 from dataclasses import asdict
 from typing import Any
 
-from kinjoint.rigidity.analysis import Analysis
+from kinjoint.rigidity.analysis import Analysis, Conflict, Remedy
 from kinjoint.rigidity.explain import Explanation
 
 FORMAT = 1
+
+
+def _in_degrees(miss: Conflict | Remedy) -> dict[str, Any]:
+    return {**asdict(miss), "angle": math.degrees(miss.angle)}
 
 
 def report(analysis: Analysis) -> dict[str, Any]:
@@ -33,7 +37,7 @@ def report(analysis: Analysis) -> dict[str, Any]:
         "freedoms": [{"bodies": freedom.bodies, "message": words.freedom(freedom)} for freedom in analysis.freedoms],
         "redundancies": [{**asdict(entry), "message": words.redundancy(entry)} for entry in analysis.redundancies],
         "conflicts": [
-            {**asdict(conflict), "angle": math.degrees(conflict.angle), "message": words.conflict(conflict)}
+            {**_in_degrees(conflict), "remedy": _in_degrees(conflict.remedy), "message": words.conflict(conflict)}
             for conflict in analysis.conflicts
         ],
         "ignored": [asdict(ignored) for ignored in analysis.ignored],

@@ -12,19 +12,28 @@ from kinjoint.rigidity.redundancy import Redundancy
 
 
 @dataclass(frozen=True)
-class Conflict:
-    """Constraints that cannot all hold, though any fewer of them could.
+class Remedy:
+    """Moving the frame of `constraint` on `body` by this much ends a conflict. The counts assume it done."""
 
-    With the others holding, `culprit` misses by `distance` and `angle` (radians). The analysis went on
-    as if its frame on `body` were moved by that much. An `absorbed` miss is within the tolerance.
+    constraint: str
+    body: str
+    distance: float
+    angle: float
+
+
+@dataclass(frozen=True)
+class Conflict:
+    """Constraints that cannot all hold, though any fewer of them could. `angle` is in radians.
+
+    The miss is the one that the document shows, or if it was saved far from closing, the least that
+    must remain. An `absorbed` miss is within the tolerance.
     """
 
     constraints: tuple[str, ...]
     distance: float
     angle: float
-    culprit: str
-    body: str
     absorbed: bool
+    remedy: Remedy
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from kinjoint.errors import KinJointError
 from kinjoint.geometry.pose import poses_of
 from kinjoint.geometry.transforms import cross, invert, norm, reject
 from kinjoint.model.assembly import Assembly, Ignored, grounded_at, natural_order
-from kinjoint.rigidity.analysis import Analysis, Conflict, Freedom
+from kinjoint.rigidity.analysis import Analysis, Conflict, Freedom, Remedy
 from kinjoint.rigidity.closure import Closure, close
 from kinjoint.rigidity.conflicts import Miss
 from kinjoint.rigidity.doubts import doubts
@@ -92,13 +92,14 @@ def _undefined_couplings(framework: Framework) -> tuple[Ignored, ...]:
 
 def _conflict(miss: Miss, framework: Framework, tolerance: Tolerance) -> Conflict:
     culprit = framework.constraints[miss.culprit]
+    mend = miss.distance, miss.angle
+    distance, angle = miss.as_saved or mend
     return Conflict(
         constraints=tuple(framework.constraints[index].name for index in miss.constraints),
-        distance=miss.distance,
-        angle=miss.angle,
-        culprit=culprit.name,
-        body=culprit.bodies[miss.side],
-        absorbed=miss.angle <= tolerance.angle and miss.distance <= tolerance.fraction * framework.size,
+        distance=distance,
+        angle=angle,
+        absorbed=angle <= tolerance.angle and distance <= tolerance.fraction * framework.size,
+        remedy=Remedy(culprit.name, culprit.bodies[miss.side], *mend),
     )
 
 

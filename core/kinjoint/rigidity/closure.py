@@ -10,7 +10,7 @@ from kinjoint.geometry.transforms import Array, identities
 from kinjoint.model.kinds import COUPLINGS
 from kinjoint.rigidity.assemble import assemble, descend, weak_entries
 from kinjoint.rigidity.blocks import split_blocks
-from kinjoint.rigidity.conflicts import Miss, irreducible, measure_miss, mend, release
+from kinjoint.rigidity.conflicts import Miss, irreducible, largest_miss, measure_miss, mend, release
 from kinjoint.rigidity.equations import Equations
 from kinjoint.rigidity.framework import Framework
 from kinjoint.rigidity.linear import weak_modes
@@ -146,4 +146,7 @@ class _BlockClosure:
         start = loop.rest() if self.nearby else assemble(loop).moves
         # The solver that saved the file left the miss in the constraint that it gave up on.
         suspects = np.lexsort((-np.arange(len(members)), -self.saved_errors[members].round(9))).tolist()
-        self.misses.append(_renumbered(measure_miss(loop, start, suspects, self.nearby, self.small), members))
+        miss = measure_miss(loop, start, suspects, self.nearby, self.small)
+        if self.nearby:
+            miss = replace(miss, as_saved=largest_miss(loop, loop.frames, suspects))
+        self.misses.append(_renumbered(miss, members))

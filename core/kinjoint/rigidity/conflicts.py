@@ -12,7 +12,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from kinjoint.geometry.transforms import Array, invert, log, norm
+from kinjoint.geometry.transforms import Array, apply, invert, log, norm
 from kinjoint.rigidity.assemble import assemble, weak_entries
 from kinjoint.rigidity.explore import explore
 from kinjoint.rigidity.linear import weak_modes
@@ -27,7 +27,8 @@ _MOST_SUSPECTS = 16
 class Miss:
     """`constraints` cannot all hold; they would if the frame on `side` of `culprit` were moved.
 
-    `slack` is the singular value of a freedom that mending one frame could not make exact.
+    `distance` and `angle` are the size of that move. `as_saved` is the distance and angle that the
+    document shows, if it was saved nearly closed. `slack` is the singular value of a freedom that mending one frame could not make exact.
     """
 
     constraints: tuple[int, ...]
@@ -36,6 +37,7 @@ class Miss:
     distance: float
     angle: float
     slack: float = 0.0
+    as_saved: tuple[float, float] | None = None
 
 
 def irreducible(suspects: Sequence[int], impossible: Callable[[list[int]], bool]) -> list[int]:
@@ -77,6 +79,15 @@ def mend(system: System, frames: Array, constraint: int, side: int) -> Array:
     return mended
 
 
+def largest_miss(system: System, frames: Array, constraints: Sequence[int]) -> tuple[float, float]:
+    """The largest distance and the largest angle among these constraints. A mere trace of either is zero."""
+    moves = np.array([mending_move(system, frames, constraint) for constraint in constraints])
+    origins = frames[list(constraints), 1, :3, 3]
+    distance, angle = float(norm(apply(moves, origins) - origins).max()), float(norm(log(moves)[:, :3]).max())
+    trace = max(EXACT / 10, 1e-3 * angle, 1e-3 * distance / system.length)
+    return distance * (distance > trace * system.length), angle * (angle > trace)
+
+
 def measure_miss(loop: System, start: Array, suspects: Sequence[int], nearby: float, small: float) -> Miss:
     """The miss of a system that is one irreducible conflict. Ties go to the earliest suspect.
 
@@ -87,12 +98,8 @@ def measure_miss(loop: System, start: Array, suspects: Sequence[int], nearby: fl
     options = []
     for culprit in suspects[:_MOST_SUSPECTS]:
         frames = loop.frames_at(release(loop, start, [culprit], held))
-        move = mending_move(loop, frames, culprit)
-        origin = frames[culprit, 1, :, 3]
-        distance, angle = float(norm(move @ origin - origin)), float(norm(log(move)[:3]))
-        size = max(angle, distance / loop.length)
-        least = max(EXACT / 10, 1e-3 * size)
-        sizes = distance * (distance > least * loop.length), angle * (angle > least)
+        sizes = largest_miss(loop, frames, [culprit])
+        size = max(sizes[0] / loop.length, sizes[1])
         for side in (1, 0):
             mended = loop.with_frames(mend(loop, frames, culprit, side))
             freedom, slack = _freedom(mended, size if size <= small else 0.0)

@@ -14,7 +14,7 @@ from kinjoint.rigidity.joint import Joint
 from kinjoint.rigidity.redundancy import Redundancy
 
 if TYPE_CHECKING:
-    from kinjoint.rigidity.analysis import Analysis, Conflict, Freedom
+    from kinjoint.rigidity.analysis import Analysis, Conflict, Freedom, Remedy
 
 
 @dataclass(frozen=True)
@@ -61,11 +61,14 @@ class Explanation:
         ground = self.parts(body.id for body in assembly.bodies if body.grounded) or "none"
         return [", ".join(counts) + ".", f"{parts} in {groups}{loose}, read from {assembly.source}. Ground: {ground}."]
 
+    def joint_title(self, joint: Joint) -> str:
+        notes = [joint.type, *(["idle"] * joint.idle), *(["implied"] * joint.implied)]
+        return f"{joint.name} ({', '.join(notes)})"
+
     def joint(self, joint: Joint) -> str:
         first, second = (self.labels[body] for body in joint.bodies)
-        notes = [joint.type, *(["idle"] * joint.idle), *(["implied"] * joint.implied)]
         place = "" if joint.type in ("fixed", "general", "spherical") else f", at {words.point(joint.origin)}"
-        return f"{joint.name} ({', '.join(notes)}): {second} {words.motion(joint, self._unit)} on {first}{place}."
+        return f"{self.joint_title(joint)}: {second} {words.motion(joint, self._unit)} on {first}{place}."
 
     def freedom(self, freedom: Freedom) -> str:
         joint = freedom.joint
@@ -75,17 +78,20 @@ class Explanation:
         idle = ", which changes nothing else" if joint.idle else ""
         return f"{self.labels[mover]}{company} {words.motion(joint, self._unit)} on {self.labels[carrier]}{idle}."
 
+    def _size(self, miss: Conflict | Remedy) -> str:
+        sizes = [f"{words.number(miss.distance)} {self._unit}".strip()] * bool(miss.distance)
+        sizes += [f"{words.number(math.degrees(miss.angle))} degrees"] * bool(miss.angle)
+        return " and ".join(sizes) or "very little"
+
     def conflict(self, conflict: Conflict) -> str:
-        sizes = [f"{words.number(conflict.distance)} {self._unit}".strip()] * bool(conflict.distance)
-        sizes += [f"{words.number(math.degrees(conflict.angle))} degrees"] * bool(conflict.angle)
-        miss, culprit = " and ".join(sizes) or "very little", self._constraints[conflict.culprit].label
+        names, miss, remedy = self._named(conflict.constraints), self._size(conflict), conflict.remedy
         if len(conflict.constraints) == 1:
-            return f"{culprit} cannot hold: it misses by {miss} between parts that are held. Correct or delete it."
-        outcome = "That is small, so the counts are those of the design" if conflict.absorbed else "The counts assume"
+            return f"{names} cannot hold: it misses by {miss} between parts that are held. Correct or delete it."
+        small = ", which is small enough to be a slip" if conflict.absorbed else ""
         return (
-            f"{self._named(conflict.constraints)} cannot all hold: they miss by {miss}. {outcome}"
-            f"{':' if conflict.absorbed else ''} {culprit} moved by that much on {self.labels[conflict.body]}. "
-            "Correct one of them, or delete it."
+            f"{names} cannot all hold: they miss by {miss}{small}. One remedy is to move "
+            f"{self._named([remedy.constraint])} by {self._size(remedy)} on {self.labels[remedy.body]}, "
+            "and the counts assume that."
         )
 
     def redundancy(self, redundancy: Redundancy) -> str:

@@ -99,8 +99,13 @@ class Recogniser:
         return None
 
     def joints(self) -> list[Joint]:
-        ends = self._framework.body_ends
-        direct = [self.between(*ends[bundle[0]].tolist()) for pair, bundle in self._bundles.items() if len(pair) == 2]
+        """Of each joint's two bodies, the one nearer to ground comes first."""
+        graph = nx.Graph(self.group[self._framework.body_ends].tolist())
+        depth = nx.shortest_path_length(graph, 0) if 0 in graph else {}
+        pairs = (
+            self._framework.body_ends[bundle[0]].tolist() for pair, bundle in self._bundles.items() if len(pair) == 2
+        )
+        direct = [self.between(*sorted(pair, key=lambda body: depth[self.group[body]])) for pair in pairs]
         return _uniquely_named(direct + self._implied(direct))
 
     def _implied(self, direct: list[Joint]) -> list[Joint]:

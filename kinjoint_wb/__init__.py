@@ -1,0 +1,34 @@
+"""KinJoint's macro API. Importing it loads neither FreeCAD nor numpy until a function is used.
+
+import kinjoint_wb
+analysis = kinjoint_wb.analyze(App.ActiveDocument)
+"""
+
+from __future__ import annotations
+
+import importlib
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from kinjoint_wb.api import analyze, annotate, example, read_assembly, remove_annotations, save
+
+__all__ = ["analyze", "annotate", "example", "read_assembly", "remove_annotations", "save"]
+
+# In a clone the core lies in a source root of its own, because `core` would clash with other add-ons.
+_CORE = Path(__file__).resolve().parent.parent / "core"
+if (_CORE / "kinjoint").is_dir() and str(_CORE) not in sys.path:
+    sys.path.insert(0, str(_CORE))
+
+
+def __getattr__(name: str) -> Any:
+    if name not in __all__:
+        raise AttributeError(f"module 'kinjoint_wb' has no attribute '{name}'")
+    if advice := importlib.import_module("kinjoint_wb.dependencies").installation_advice():
+        raise ImportError(advice)
+    return getattr(importlib.import_module("kinjoint_wb.api"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

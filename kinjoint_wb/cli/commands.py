@@ -1,0 +1,79 @@
+"""What each command does. FreeCAD is imported only for the files that need it."""
+
+from __future__ import annotations
+
+import json
+from argparse import Namespace
+from pathlib import Path
+from typing import Any
+
+import kinjoint
+from kinjoint import KinJointError
+from kinjoint.formats.files import write_text
+from kinjoint.formats.report_json import FORMAT
+from kinjoint_wb.cli.outcome import UNUSABLE, Outcome
+from kinjoint_wb.cli.subject import Subject
+
+Result = tuple[str, dict[str, Any]]
+
+
+def run(arguments: Namespace) -> Outcome:
+    try:
+        _check_outputs(arguments)
+        text, data = _COMMANDS[arguments.command](arguments)
+        if arguments.json == "-":
+            return Outcome(0, json.dumps(data))
+        if arguments.json:
+            write_text(Path(arguments.json), json.dumps(data, indent=1, ensure_ascii=False) + "\n")
+        return Outcome(0, text)
+    except KinJointError as error:
+        return Outcome(UNUSABLE, error=str(error))
+
+
+def _check_outputs(arguments: Namespace) -> None:
+    """Refuse before any work is done, so that a bad call leaves no file behind."""
+    taken = [arguments.file] if "file" in arguments else []
+    for output in (arguments.output, None if arguments.json == "-" else arguments.json):
+        if output is None:
+            continue
+        path = Path(output)
+        if any(
+            path.resolve() == other.resolve() or (path.exists() and other.exists() and path.samefile(other))
+            for other in taken
+        ):
+            raise KinJointError(f"{path} is already the input or another output. Choose another name.")
+        if path.is_dir() or not path.resolve().parent.is_dir():
+            raise KinJointError(f"Cannot write {path}: name a file in a folder that exists.")
+        taken.append(path)
+
+
+def _analyze(arguments: Namespace) -> Result:
+    subject = Subject(arguments)
+    analysis = kinjoint.analyze(subject.assembly, ground=arguments.ground)
+    if arguments.output:
+        subject.save_annotated(analysis, arguments.output)
+    return str(analysis), kinjoint.report(analysis)
+
+
+def _example(arguments: Namespace) -> Result:
+    model, path, note = kinjoint.example(arguments.name, legs=arguments.legs), arguments.output, ""
+    suffix = path.suffix.lower()
+    if suffix == ".json":
+        kinjoint.save(model, path)
+    elif suffix in (".fcstd", ".step", ".stp"):
+        from kinjoint_wb.write.examples import build_example, export_step
+        from kinjoint_wb.write.saving import save_copy
+
+        built = build_example(model, joints=suffix == ".fcstd")
+        note = built.note
+        if suffix == ".fcstd":
+            save_copy(built.document, path, built.looks)
+        else:
+            export_step(built.parts, path)
+    else:
+        raise KinJointError(f"Cannot write an example to {path}. End the name with .json, .FCStd or .step.")
+    data = {"format": FORMAT, "name": model.name, "file": str(path), "warnings": [note] * bool(note)}
+    return f"Wrote {model.name}, of {len(model.bodies)} parts, to {path}. {note}".strip(), data
+
+
+_COMMANDS = {"analyze": _analyze, "example": _example}

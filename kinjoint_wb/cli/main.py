@@ -1,0 +1,36 @@
+"""The `kinjoint` command. It needs only the standard library to hand a job to FreeCAD."""
+
+from __future__ import annotations
+
+import io
+import sys
+from collections.abc import Sequence
+
+from kinjoint_wb.cli.arguments import needs_freecad, parser
+from kinjoint_wb.cli.launcher import find_freecad, run_in_freecad
+from kinjoint_wb.cli.outcome import UNUSABLE, Outcome
+from kinjoint_wb.dependencies import installation_advice
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if argv is None else argv)
+    elsewhere = needs_freecad(parser().parse_args(words)) or (installation_advice() and find_freecad())
+    try:
+        outcome = run_in_freecad(words) if elsewhere and "FreeCAD" not in sys.modules else run_here(words)
+    except KeyboardInterrupt:
+        return 130
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    if outcome.output:
+        print(outcome.output)
+    if outcome.error:
+        print(f"kinjoint: {outcome.error}", file=sys.stderr)
+    return outcome.status
+
+
+def run_here(words: Sequence[str]) -> Outcome:
+    if advice := installation_advice():
+        return Outcome(UNUSABLE, error=advice)
+    from kinjoint_wb.cli.commands import run
+
+    return run(parser().parse_args(words))

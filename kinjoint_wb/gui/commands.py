@@ -1,0 +1,92 @@
+"""Toolbar commands. They act through `doCommand`, so that a recorded macro replays."""
+
+from __future__ import annotations
+
+import html
+import importlib
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import FreeCAD
+import FreeCADGui
+
+from kinjoint_wb.dependencies import installation_advice
+from kinjoint_wb.gui.qt import QtWidgets
+from kinjoint_wb.gui.resources import QT_TRANSLATE_NOOP, icon
+
+
+def complain(message: str) -> None:
+    text = f"<p>{html.escape(message)}</p>"
+    QtWidgets.QMessageBox.warning(FreeCADGui.getMainWindow(), "KinJoint", text)
+
+
+def guarded(action: Callable[[], None]) -> None:
+    """Run an action, and show what is wrong with the input as a message and not as a traceback."""
+    if advice := installation_advice():
+        return complain(advice)
+    from kinjoint import KinJointError
+
+    try:
+        action()
+    except KinJointError as error:
+        complain(str(error))
+
+
+@dataclass(frozen=True)
+class _Command:
+    """`action` names a function of `actions`, which is imported late because it needs numpy."""
+
+    name: str
+    action: str
+    text: str
+    tip: str
+    needs_document: bool = True
+
+    def GetResources(self) -> dict[str, str]:
+        # No automatic transaction: each action opens its own, or none.
+        return {"Pixmap": icon(self.name), "MenuText": self.text, "ToolTip": self.tip, "CmdType": "NoTransaction"}
+
+    def IsActive(self) -> bool:
+        return FreeCAD.ActiveDocument is not None or not self.needs_document
+
+    def Activated(self) -> None:
+        guarded(lambda: getattr(importlib.import_module("kinjoint_wb.gui.actions"), self.action)())
+
+
+_COMMANDS = (
+    _Command(
+        "Analyse",
+        "analyse",
+        QT_TRANSLATE_NOOP("KinJoint_Analyse", "Analyse"),
+        QT_TRANSLATE_NOOP(
+            "KinJoint_Analyse", "Find the joints and problems of the document, or of the selected assembly"
+        ),
+    ),
+    _Command(
+        "ColourGroups",
+        "toggle_colours",
+        QT_TRANSLATE_NOOP("KinJoint_ColourGroups", "Colour rigid groups"),
+        QT_TRANSLATE_NOOP(
+            "KinJoint_ColourGroups", "Give parts that move as one the same colour. Click again to go back"
+        ),
+    ),
+    _Command(
+        "RemoveAnnotations",
+        "remove_annotations",
+        QT_TRANSLATE_NOOP("KinJoint_RemoveAnnotations", "Remove annotations"),
+        QT_TRANSLATE_NOOP("KinJoint_RemoveAnnotations", "Delete the joints that KinJoint has drawn"),
+    ),
+    _Command(
+        "Example",
+        "open_example",
+        QT_TRANSLATE_NOOP("KinJoint_Example", "Open an example…"),
+        QT_TRANSLATE_NOOP("KinJoint_Example", "Build a mechanism to try KinJoint on"),
+        needs_document=False,
+    ),
+)
+
+
+def register() -> list[str]:
+    for command in _COMMANDS:
+        FreeCADGui.addCommand(f"KinJoint_{command.name}", command)
+    return [f"KinJoint_{command.name}" for command in _COMMANDS]

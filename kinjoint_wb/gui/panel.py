@@ -1,0 +1,66 @@
+"""What KinJoint's task panels have in common."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import ClassVar
+
+import FreeCAD
+import FreeCADGui
+
+from kinjoint_wb.gui.qt import QtCore, QtGui, QtWidgets
+from kinjoint_wb.gui.resources import icon
+from kinjoint_wb.placed import Document, Placed
+
+
+def plain_label(text: str = "") -> QtWidgets.QLabel:
+    """Qt would take a part called <b> for markup."""
+    label = QtWidgets.QLabel()
+    label.setTextFormat(QtCore.Qt.PlainText)
+    label.setText(text)
+    label.setWordWrap(True)
+    label.setTextInteractionFlags(QtCore.Qt.TextSelectableByMouse)
+    return label
+
+
+class Panel:
+    """A task panel with a Close button, which also closes with its document."""
+
+    _open: ClassVar[Panel | None] = None
+
+    def __init__(self, document: Document, title: str) -> None:
+        self.document = document
+        self.form = QtWidgets.QWidget()
+        self.form.setWindowTitle(title)
+        self.form.setWindowIcon(QtGui.QIcon(icon("KinJoint")))
+        self.layout = QtWidgets.QVBoxLayout(self.form)
+        Panel._open = self
+        FreeCAD.addDocumentObserver(self)
+
+    @staticmethod
+    def close_open_one() -> bool:
+        return Panel._open is not None and Panel._open.reject()
+
+    def select(self, bodies: Iterable[str]) -> None:
+        FreeCADGui.Selection.clearSelection()
+        for body in bodies:
+            if placed := Placed.find(self.document, body):
+                FreeCADGui.Selection.addSelection(self.document.Name, placed.path[0].Name, placed.subname)
+
+    def getStandardButtons(self) -> int:
+        close = QtWidgets.QDialogButtonBox.Close
+        return int(getattr(close, "value", close))
+
+    def isAllowedAlterDocument(self) -> bool:
+        return True
+
+    def reject(self) -> bool:
+        Panel._open = None
+        FreeCAD.removeDocumentObserver(self)
+        FreeCADGui.Control.closeDialog()
+        return True
+
+    def slotDeletedDocument(self, document: Document) -> None:
+        if document == self.document:
+            # An observer must not remove itself while it is being called.
+            QtCore.QTimer.singleShot(0, lambda: Panel._open is self and self.reject())

@@ -1,0 +1,32 @@
+"""The workbench. This module is imported when FreeCAD starts, so it must stay light."""
+
+from __future__ import annotations
+
+import FreeCADGui
+
+from kinjoint_wb.gui.resources import QT_TRANSLATE_NOOP, ROOT, icon
+
+
+class KinJointWorkbench(FreeCADGui.Workbench):
+    MenuText = "KinJoint"
+    ToolTip = QT_TRANSLATE_NOOP("Workbench", "How does this assembly move?")
+    Icon = icon("KinJoint")
+
+    def Initialize(self) -> None:
+        from kinjoint_wb.gui import commands, follower
+
+        FreeCADGui.addIconPath(str(ROOT / "icons"))
+        FreeCADGui.addLanguagePath(str(ROOT / "translations"))
+        FreeCADGui.updateLocale()
+        FreeCADGui.addPreferencePage(str(ROOT / "kinjoint_wb" / "gui" / "preferences.ui"), "KinJoint")
+        names = commands.register()
+        self.appendToolbar("KinJoint", names)
+        self.appendMenu("KinJoint", names)
+        follower.start()
+
+    def GetClassName(self) -> str:
+        return "Gui::PythonWorkbench"
+
+
+def register() -> None:
+    FreeCADGui.addWorkbench(KinJointWorkbench())

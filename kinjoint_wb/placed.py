@@ -1,0 +1,127 @@
+"""A part as it is placed in a document, and the id by which it is found again."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import FreeCAD
+import numpy as np
+
+from kinjoint.geometry.pose import Pose
+from kinjoint.geometry.transforms import Array
+
+Document = Any
+DocumentObject = Any
+Placement = Any
+Shape = Any
+
+
+def pose_of(placement: Placement) -> Pose:
+    return Pose(tuple(placement.Base), placement.Rotation.Q)
+
+
+def placement_of(pose: Pose) -> Placement:
+    return FreeCAD.Placement(FreeCAD.Vector(*pose.position), FreeCAD.Rotation(*pose.quaternion))
+
+
+def array_of(matrix: Any) -> Array:
+    return np.reshape(matrix.A, (4, 4))
+
+
+def is_link(obj: DocumentObject) -> bool:
+    return obj.hasExtension("App::LinkBaseExtension") and hasattr(obj, "LinkedObject")
+
+
+def is_array(obj: DocumentObject) -> bool:
+    return is_link(obj) and getattr(obj, "ElementCount", 0) > 0
+
+
+def is_folder(obj: DocumentObject) -> bool:
+    return bool(obj.isDerivedFrom("App::DocumentObjectGroup"))
+
+
+@dataclass(frozen=True)
+class Placed:
+    """The objects from the top of the document down to a part. A number is a collapsed array's element."""
+
+    path: tuple[DocumentObject | int, ...]
+
+    @classmethod
+    def of(cls, obj: DocumentObject) -> Placed:
+        path = [obj]
+        while (parent := _parent(path[0])) is not None and parent not in path:
+            path.insert(0, parent)
+        return cls(tuple(path))
+
+    @classmethod
+    def find(cls, document: Document, body_id: str) -> Placed | None:
+        first, *rest = body_id.split(".")
+        obj = document.getObject(first)
+        return cls.of(obj).follow(rest) if obj else None
+
+    def child(self, step: DocumentObject | int) -> Placed:
+        return Placed((*self.path, step))
+
+    def follow(self, names: list[str]) -> Placed | None:
+        """Go down by these names; None if one of them is not there."""
+        placed = self
+        for name in names:
+            holder = placed.object
+            if name.isdigit() and is_array(holder) and int(name) < holder.ElementCount:
+                placed = placed.child(holder.ElementList[int(name)] if holder.ElementList else int(name))
+                continue
+            elements = getattr(holder, "ElementList", [])
+            found = next((element for element in elements if element.Name == name), None)
+            if (found := found or holder.getLinkedObject().Document.getObject(name)) is None:
+                return None
+            placed = placed.child(found)
+        return placed
+
+    @property
+    def object(self) -> DocumentObject:
+        return self.path[-2] if isinstance(self.path[-1], int) else self.path[-1]
+
+    @property
+    def own_steps(self) -> int:
+        """How much of the path belongs to this placement alone. Beyond a link, objects are shared."""
+        for index, step in enumerate(self.path):
+            if isinstance(step, int) or (is_link(step) and not is_array(step)):
+                return index + 1
+        return len(self.path)
+
+    @property
+    def id(self) -> str:
+        start = self.own_steps - 1 - isinstance(self.path[self.own_steps - 1], int)
+        return ".".join(map(_name, self.path[start:]))
+
+    @property
+    def label(self) -> str:
+        start = len(self.path) - self.id.count(".") - 1
+        return "/".join(str(step) if isinstance(step, int) else step.Label for step in self.path[start:])
+
+    @property
+    def subname(self) -> str:
+        return "".join(f"{_name(step)}." for step in self.path[1:])
+
+    @property
+    def placement(self) -> Placement:
+        """Global, and without any link's scale, as the Assembly workbench takes it."""
+        placement = FreeCAD.Placement()
+        for index, step in enumerate(self.path):
+            if isinstance(step, int):
+                placement *= self.path[index - 1].PlacementList[step]
+            elif isinstance(getattr(step, "Placement", None), FreeCAD.Placement):
+                placement *= step.Placement
+        return placement
+
+
+def _name(step: DocumentObject | int) -> str:
+    return str(step) if isinstance(step, int) else step.Name
+
+
+def _parent(obj: DocumentObject) -> DocumentObject | None:
+    for owner in obj.InList:
+        if owner.Document == obj.Document and obj in getattr(owner, "ElementList", ()):
+            return owner
+    return obj.getParentGeoFeatureGroup()

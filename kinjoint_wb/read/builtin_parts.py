@@ -1,0 +1,106 @@
+"""The parts of FreeCAD's built-in assemblies, and what a joint's references point to."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from kinjoint.model.assembly import Reason
+from kinjoint_wb.placed import Document, DocumentObject, Placed, is_array, is_folder, is_link
+from kinjoint_wb.read.bodies import missing_target
+
+ASSEMBLY = "Assembly::AssemblyObject"
+_SUB_ASSEMBLY = "Assembly::AssemblyLink"
+_DATUMS = ("App::Origin", "App::OriginFeature", "App::LocalCoordinateSystem", "App::DatumElement")
+
+
+class UnusableError(Exception):
+    """Why one joint takes no part: the end of a sentence, with its remedy."""
+
+    def __init__(self, why: str, reason: Reason = "broken") -> None:
+        super().__init__(why)
+        self.reason = reason
+
+
+@dataclass(frozen=True)
+class Reference:
+    """`part` is what moves. The joint's frame is given against `holder`, which has the `element`."""
+
+    part: Placed
+    holder: Placed
+    element: str
+
+
+def top_assemblies(document: Document) -> list[DocumentObject]:
+    """Those that no other assembly of the document uses."""
+    assemblies = [obj for obj in document.Objects if obj.TypeId == ASSEMBLY]
+    return [
+        a for a in assemblies if not any(user in assemblies and user != a for user in a.InListRecursive)
+    ] or assemblies
+
+
+def _is_flexible(obj: DocumentObject) -> bool:
+    return obj.TypeId == _SUB_ASSEMBLY and not obj.Rigid
+
+
+def _holds_parts(obj: DocumentObject) -> bool:
+    return is_folder(obj) or _is_flexible(obj) or (is_array(obj) and obj.isDerivedFrom("App::Link"))
+
+
+def is_fixed_datum(obj: DocumentObject) -> bool:
+    """An assembly's origin, or a datum of its own that is attached to nothing."""
+    return any(map(obj.isDerivedFrom, _DATUMS)) and getattr(obj, "MapMode", "Deactivated") == "Deactivated"
+
+
+def members(container: Placed) -> Iterator[Placed]:
+    """Everything in an assembly that FreeCAD would move as one, and its joints."""
+    seen, waiting = set(), [container]
+    while waiting:
+        holder = waiting.pop(0)
+        obj = holder.object
+        for child in obj.ElementList or range(obj.ElementCount) if is_array(obj) else obj.Group:
+            if isinstance(child, int):
+                yield holder.child(child)
+            elif child.Name not in seen:
+                seen.add(child.Name)
+                if _holds_parts(child):
+                    waiting.append(Placed.of(child))
+                else:
+                    yield Placed.of(child)
+
+
+def resolve(assembly: DocumentObject, reference: tuple[DocumentObject, list[str]] | None) -> Reference:
+    """1.0 starts a reference at the assembly or above it, and 1.1 at the part."""
+    if not reference or reference[0] is None:
+        raise UnusableError("one of its parts is deleted or was never picked. Edit the joint, or delete it")
+    root, subnames = reference
+    *names, element = (subnames[0] if subnames else "").split(".")
+    placed = Placed.of(root)
+    for name in [*(name for name in names if not name.startswith(";")), None]:
+        if missing := missing_target(placed.object):
+            raise UnusableError(f"'{placed.object.Label}' has no shape, as {missing} is missing. Restore it")
+        if name is not None:
+            if (below := placed.follow([name])) is None:
+                raise UnusableError(f"it refers to '{name}', which no longer exists. Edit the joint, or delete it")
+            placed = below
+    part = _moving_part(assembly, placed)
+    return Reference(part, _holder(placed, len(part.path)), element)
+
+
+def _moving_part(assembly: DocumentObject, placed: Placed) -> Placed:
+    if assembly in placed.path:
+        for index in range(placed.path.index(assembly) + 1, len(placed.path)):
+            step = placed.path[index]
+            if isinstance(step, int) or not _holds_parts(step):
+                return Placed(placed.path[: index + 1])
+    raise UnusableError(f"'{placed.object.Label}' is not a part of the assembly. Edit the joint, or delete it")
+
+
+def _holder(placed: Placed, least: int) -> Placed:
+    """A PartDesign feature stands for its whole body; a sketch or a datum has a placement of its own."""
+    path = placed.path
+    while len(path) > least and not isinstance(path[-1], int) and not is_link(path[-1]):
+        if not path[-1].isDerivedFrom("PartDesign::Feature"):
+            break
+        path = path[:-1]
+    return Placed(path)

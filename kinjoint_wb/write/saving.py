@@ -1,0 +1,97 @@
+"""Save a document without losing what FreeCADCmd drops: the view data, and proxies of absent add-ons."""
+
+from __future__ import annotations
+
+import os
+import zipfile
+from collections.abc import Mapping
+from pathlib import Path
+from xml.etree import ElementTree
+from xml.etree.ElementTree import Element
+
+from kinjoint.errors import KinJointError
+from kinjoint.formats.files import replacing
+from kinjoint_wb.archive import newer_release, stored_document
+from kinjoint_wb.placed import Document
+from kinjoint_wb.write.annotations import look_of
+from kinjoint_wb.write.looks import Look, view_entry
+
+_VIEW = "GuiDocument.xml"
+
+
+def save_copy(document: Document, path: Path, looks: Mapping[str, Look] | None = None) -> None:
+    """Write the document to `path`. `looks` are for objects that have no view data yet, by name."""
+    if path.suffix.lower() != ".fcstd":
+        raise KinJointError(f"A document is saved as .FCStd. End the name '{path}' with that.")
+    if newer := newer_release(document):
+        raise KinJointError(
+            f"FreeCAD {newer} saved '{document.Label}', and saving it here would lose data. Use {newer}."
+        )
+    source = Path(document.FileName) if Path(document.FileName).is_file() else None
+    with replacing(path) as draft:
+        entries = _saved_entries(document, draft)
+        stored = ElementTree.fromstring(entries["Document.xml"])
+        if source:
+            _restore_proxies(stored, stored_document(source))
+            _relink(stored, source.resolve().parent, path.resolve().parent)
+        entries["Document.xml"] = _xml(stored)
+        if _VIEW not in entries:
+            entries |= _view_entries(document, source, looks or {})
+        with zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED) as archive:
+            for name, data in entries.items():
+                archive.writestr(name, data)
+
+
+def _saved_entries(document: Document, draft: Path) -> dict[str, bytes]:
+    # FreeCAD would keep the empty draft as a backup.
+    draft.unlink()
+    try:
+        document.saveCopy(str(draft))
+    except RuntimeError as error:
+        raise OSError(str(error)) from error
+    with zipfile.ZipFile(draft) as archive:
+        return {name: archive.read(name) for name in archive.namelist()}
+
+
+def _xml(root: Element) -> bytes:
+    return bytes(ElementTree.tostring(root, encoding="utf-8", xml_declaration=True))
+
+
+def _restore_proxies(stored: Element, original: Element) -> None:
+    proxy = "Properties/Property[@name='Proxy']/Python"
+    earlier = {entry.get("name"): entry.find(proxy) for entry in original.findall("ObjectData/Object")}
+    for entry in stored.findall("ObjectData/Object"):
+        now, before = entry.find(proxy), earlier.get(entry.get("name"))
+        if now is not None and before is not None and not now.get("module"):
+            now.attrib = before.attrib
+
+
+def _relink(stored: Element, old_folder: Path, new_folder: Path) -> None:
+    """Links to other files are relative to the document, and a copy keeps them as they were."""
+    for link in stored.iter("XLink"):
+        if (file := link.get("file")) and old_folder != new_folder and not Path(file).is_absolute():
+            try:
+                link.set("file", Path(os.path.relpath(old_folder / file, new_folder)).as_posix())
+            except ValueError:
+                link.set("file", (old_folder / file).as_posix())
+
+
+def _view_entries(document: Document, source: Path | None, looks: Mapping[str, Look]) -> dict[str, bytes]:
+    """The source's view data and the files that follow it, in order, for FreeCAD reads them as a stream."""
+    entries = {_VIEW: b'<Document SchemaVersion="1"><ViewProviderData/><Camera settings=""/></Document>'}
+    if source:
+        with zipfile.ZipFile(source) as archive:
+            names = archive.namelist()
+            carried = names[names.index(_VIEW) :] if _VIEW in names else []
+            carried += [name for name in names if name.startswith("thumbnails/") and name not in carried]
+            entries |= {name: archive.read(name) for name in carried}
+    view = ElementTree.fromstring(entries[_VIEW])
+    providers = view.find("ViewProviderData")
+    assert providers is not None
+    known = {provider.get("name") for provider in providers}
+    for obj in document.Objects:
+        if obj.Name not in known:
+            look = {"Visibility": obj.Visibility, **look_of(obj), **looks.get(obj.Name, {})}
+            providers.append(view_entry(obj.Name, look))
+    providers.set("Count", str(len(providers)))
+    return entries | {_VIEW: _xml(view)}

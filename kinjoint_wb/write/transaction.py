@@ -1,0 +1,21 @@
+"""Change a document in one undo step, or not at all."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from kinjoint_wb.placed import Document
+
+
+@contextmanager
+def undo_step(document: Document, name: str) -> Iterator[None]:
+    # Without the GUI a document keeps no undo record, and so could not roll back.
+    document.UndoMode = 1
+    document.openTransaction(name)
+    try:
+        yield
+    except BaseException:
+        document.abortTransaction()
+        raise
+    document.commitTransaction()

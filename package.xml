@@ -1,0 +1,21 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<package format="1" xmlns="https://wiki.freecad.org/Package_Metadata">
+  <name>KinJoint</name>
+  <description>How does this assembly move? Recognises joints, and explains redundancy and conflicts.</description>
+  <version>0.1.0</version>
+  <maintainer email="">The KinJoint project</maintainer>
+  <license file="LICENSE">LGPL-2.1-or-later</license>
+  <icon>icons/KinJoint.svg</icon>
+  <content>
+    <workbench>
+      <classname>KinJointWorkbench</classname>
+      <subdirectory>./</subdirectory>
+      <freecadmin>0.20</freecadmin>
+      <depend type="python">numpy</depend>
+      <depend type="python">scipy</depend>
+      <depend type="python">networkx</depend>
+      <tag>assembly</tag>
+      <tag>kinematics</tag>
+    </workbench>
+  </content>
+</package>

@@ -1,0 +1,26 @@
+from workshop import needs_assembly
+
+
+def test_the_workbench_starts_light_and_has_its_commands_and_preferences(play):
+    play("workbench.start_up")
+
+
+def test_without_networkx_the_workbench_loads_and_says_what_to_install(play):
+    play("workbench.without_networkx")
+
+
+@needs_assembly
+def test_analysing_from_the_toolbar(play):
+    play("analysis.toolbar")
+
+
+@needs_assembly
+def test_links_are_coloured_and_problems_are_shown_as_text(play):
+    play("analysis.links_and_problems")
+
+
+@needs_assembly
+def test_a_document_annotated_headless_keeps_its_looks_and_opens_without_the_add_on(play, cli):
+    play("analysis.save_in_colour")
+    cli("analyze", "coloured.FCStd", "-o", "annotated.FCStd")
+    assert "kinjoint" not in play("analysis.open_annotated", installed=False).lower()

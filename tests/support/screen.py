@@ -1,0 +1,73 @@
+"""Helpers for scenes, which run inside FreeCAD's GUI."""
+
+import os
+import runpy
+import time
+import traceback
+from pathlib import Path
+
+import FreeCAD
+import FreeCADGui
+from PySide import QtCore, QtGui
+
+
+def settle(seconds=0.3):
+    end = time.monotonic() + seconds
+    while time.monotonic() < end:
+        QtGui.QApplication.processEvents()
+        time.sleep(0.01)
+
+
+def click(command):
+    """Press the command's toolbar button."""
+    buttons = FreeCADGui.getMainWindow().findChildren(QtGui.QToolButton)
+    (button,) = (b for b in buttons if b.defaultAction() and b.defaultAction().objectName() == f"KinJoint_{command}")
+    FreeCADGui.updateGui()
+    settle(0.5)
+    assert button.isEnabled()
+    button.click()
+    settle()
+
+
+def answer_dialog(answer):
+    """Call `answer` with the next modal dialog, which must close it."""
+
+    def look():
+        dialog = QtGui.QApplication.activeModalWidget()
+        answer(dialog) if dialog else QtCore.QTimer.singleShot(100, look)
+
+    QtCore.QTimer.singleShot(100, look)
+
+
+def screenshot(name):
+    settle()
+    picture = QtGui.QApplication.primaryScreen().grabWindow(0)
+    picture.save(str(Path(os.environ["KINJOINT_PICTURES"]) / f"{name}.png"))
+    return picture.toImage()
+
+
+def view_pixels():
+    """The 3D view as a list of (red, green, blue), on a coarse grid."""
+    settle()
+    area = FreeCADGui.getMainWindow().findChild(QtGui.QMdiArea)
+    corner = area.mapToGlobal(QtCore.QPoint())
+    image = QtGui.QApplication.primaryScreen().grabWindow(0).toImage()
+    xs, ys = range(10, area.width() - 160, 3), range(10, area.height() - 120, 3)
+    return [image.pixelColor(corner.x() + x, corner.y() + y).getRgb()[:3] for x in xs for y in ys]
+
+
+def _play():
+    verdict = "passed"
+    try:
+        FreeCADGui.getMainWindow().setGeometry(0, 0, 1400, 900)
+        script, function = os.environ["KINJOINT_SCENE"].rsplit(":", 1)
+        runpy.run_path(script)[function]()
+    except BaseException:
+        verdict = traceback.format_exc()
+    Path("verdict").write_text(verdict)
+    os._exit(0)
+
+
+def start():
+    FreeCAD.ParamGet("User parameter:BaseApp/Preferences/View").SetBool("UseNavigationAnimations", False)
+    QtCore.QTimer.singleShot(1000, _play)
