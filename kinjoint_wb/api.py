@@ -12,7 +12,7 @@ import kinjoint
 from kinjoint import Analysis, Assembly, KinJointError, Tolerance
 from kinjoint_wb.placed import Document, DocumentObject
 from kinjoint_wb.read.document import read_document
-from kinjoint_wb.write import annotations
+from kinjoint_wb.write import annotations as drawing
 from kinjoint_wb.write.examples import build_example
 from kinjoint_wb.write.saving import save_copy
 
@@ -45,12 +45,12 @@ def annotate(
 ) -> DocumentObject:
     """Draw the joints, or update their drawing, in one undo step. Returns the group that holds them."""
     target = _or_active(document)
-    return annotations.annotate(getattr(target, "Document", target), analysis or analyze(target), idle)
+    return drawing.annotate(getattr(target, "Document", target), analysis or analyze(target), idle)
 
 
 def remove_annotations(document: Document | None = None) -> None:
     """Delete what `annotate` made, in one undo step."""
-    annotations.remove_annotations(_or_active(document))
+    drawing.remove_annotations(_or_active(document))
 
 
 def save(document: Document, path: str | os.PathLike[str]) -> None:

@@ -30,7 +30,9 @@ def object_types(stored: ElementTree.Element) -> dict[str, str]:
 
 def newer_release(document: Document | ElementTree.Element) -> str:
     """The release that saved a document, open or stored, if it is later than the running one; else empty."""
-    stored = isinstance(document, ElementTree.Element)
-    version = document.get("ProgramVersion", "") if stored else document.getProgramVersion()
+    if isinstance(document, ElementTree.Element):
+        version = document.get("ProgramVersion", "")
+    else:
+        version = document.getProgramVersion()
     saved, running = (tuple(map(int, re.findall(r"\d+", text)[:2])) for text in (version, str(FreeCAD.Version())))
     return ".".join(map(str, saved)) if saved > running else ""

@@ -45,7 +45,7 @@ def is_folder(obj: DocumentObject) -> bool:
 class Placed:
     """The objects from the top of the document down to a part. A number is a collapsed array's element."""
 
-    path: tuple[DocumentObject | int, ...]
+    path: tuple[Any, ...]
 
     @classmethod
     def of(cls, obj: DocumentObject) -> Placed:

@@ -17,7 +17,7 @@ from kinjoint_wb.read.builtin_parts import ASSEMBLY, top_assemblies
 
 def read_document(target: Document | DocumentObject) -> Assembly:
     """`target` is a document, or one assembly in it."""
-    document = getattr(target, "Document", target)
+    document: Document = getattr(target, "Document", target)
     if target is not document and target.TypeId != ASSEMBLY:
         raise KinJointError(f"'{target.Label}' is no assembly. Give an assembly, or the whole document.")
     assemblies = top_assemblies(document) if target is document else [target]
@@ -30,11 +30,9 @@ def read_document(target: Document | DocumentObject) -> Assembly:
 
 def _version_warnings(document: Document) -> list[str]:
     running = ".".join(FreeCAD.Version()[:2])
-    if Path(document.FileName).is_file() and running.startswith("0."):
-        if ASSEMBLY in object_types(stored_document(Path(document.FileName))).values():
-            return [
-                f"FreeCAD {running} cannot load the assembly in '{document.Label}' or its joints. Use 1.0 or later."
-            ]
+    file = Path(document.FileName)
+    if running.startswith("0.") and file.is_file() and ASSEMBLY in object_types(stored_document(file)).values():
+        return [f"FreeCAD {running} cannot load the assembly in '{document.Label}' or its joints. Use 1.0 or later."]
     if newer := newer_release(document):
         return [f"FreeCAD {newer} saved this document, and {running} may not load all of it. Use {newer} to be sure."]
     return []

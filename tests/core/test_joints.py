@@ -172,7 +172,7 @@ def test_without_ground_each_set_is_held_at_its_largest_body_and_loose_ones_are_
 def test_another_ground_can_be_chosen_and_a_wrong_name_lists_the_right_ones():
     assert analyze(example("crank-rocker"), ground="Coupler").rigid_groups[0] == ("Coupler",)
     assert analyze(example("crank-rocker"), ground=["Frame", "Crank"]).mobility == 0
-    with pytest.raises(KinJointError, match="no part called 'Crnak'.*Crank"):
+    with pytest.raises(KinJointError, match=r"no part called 'Crnak'.*Crank"):
         analyze(example("crank-rocker"), ground="Crnak")
 
 

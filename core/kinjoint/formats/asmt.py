@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections import Counter
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -155,4 +156,5 @@ class _ConstraintReader:
         limits[entry.string("Type") == "=<"] = value = float(parse_formula(entry.string("Limit"))(0.0))
         if not math.isfinite(value):
             raise entry.error(f"the limit '{name}' is no finite number. Correct it.")
-        self.constraints[joint.name] = replace(joint, **{field: tuple(limits)})
+        changes: dict[str, Any] = {field: tuple(limits)}
+        self.constraints[joint.name] = replace(joint, **changes)

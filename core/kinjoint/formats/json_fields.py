@@ -62,7 +62,8 @@ class Fields:
         return value
 
     def number(self, key: str, default: float | None = None) -> float:
-        if not is_number(value := self.data.get(key, default)):
+        value: Any = self.data.get(key, default)
+        if not is_number(value):
             raise self.error(key, "a finite number")
         return float(value)
 

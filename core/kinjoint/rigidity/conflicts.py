@@ -28,7 +28,8 @@ class Miss:
     """`constraints` cannot all hold; they would if the frame on `side` of `culprit` were moved.
 
     `distance` and `angle` are the size of that move. `as_saved` is the distance and angle that the
-    document shows, if it was saved nearly closed. `slack` is the singular value of a freedom that mending one frame could not make exact.
+    document shows, if it was saved nearly closed. `slack` is the singular value
+    of a freedom that mending one frame could not make exact.
     """
 
     constraints: tuple[int, ...]

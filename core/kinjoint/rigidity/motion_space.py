@@ -111,7 +111,7 @@ class MotionSpace:
 def _first_equal(vectors: Array, tolerance: float) -> Array:
     """For each vector, the index of the first one that equals it. Sorting avoids comparing all pairs."""
     probe = np.random.default_rng(0).standard_normal(vectors.shape[1])
-    keys = vectors @ probe / norm(probe)
+    keys = vectors @ probe / np.linalg.norm(probe)
     order = np.argsort(keys)
     first = np.arange(len(vectors))
     for run in np.split(order, np.flatnonzero(np.diff(keys[order]) > tolerance) + 1):

@@ -44,7 +44,7 @@ def prismatic_test(assembly: Assembly) -> PrismaticTest:
     angular, blind = ([edge for edge, row in edges if row.angular == flag] for flag in (True, False))
     # Held bodies share a node, which goes by the largest of them.
     ids = {node: body.id for node, body in reversed(list(zip(framework.nodes.tolist(), framework.bodies, strict=True)))}
-    pairs = set()
+    pairs: set[tuple[str, str]] = set()
     for no_turn in pebble_game(angular, 3, 3).components:
         for hub in no_turn:
             for one_freedom in pebble_game(_through(hub, no_turn, angular) + blind, 6, 7).components:
