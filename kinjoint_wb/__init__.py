@@ -12,9 +12,33 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from kinjoint_wb.api import analyze, annotate, example, read_assembly, remove_annotations, save
+    from kinjoint_wb.api import (
+        analyze,
+        annotate,
+        compare,
+        contact_cone,
+        example,
+        get_choices,
+        open_document,
+        read_assembly,
+        remove_annotations,
+        save,
+        set_choices,
+    )
 
-__all__ = ["analyze", "annotate", "example", "read_assembly", "remove_annotations", "save"]
+__all__ = [
+    "analyze",
+    "annotate",
+    "compare",
+    "contact_cone",
+    "example",
+    "get_choices",
+    "open_document",
+    "read_assembly",
+    "remove_annotations",
+    "save",
+    "set_choices",
+]
 
 # In a clone the core lies in a source root of its own, because `core` would clash with other add-ons.
 _CORE = Path(__file__).resolve().parent.parent / "core"

@@ -1,43 +1,101 @@
-"""The functions that macros use. Import them from `kinjoint_wb`."""
+"""The functions that macros use. Import them from `kinjoint_wb`.
+
+A `target` is a document, or one assembly or container in it; the default is the active document.
+`progress` is called with a stage, a count and a total, and may raise to stop the work.
+"""
 
 from __future__ import annotations
 
 import os
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 
 import FreeCAD
 
 import kinjoint
-from kinjoint import Analysis, Assembly, KinJointError, Tolerance
-from kinjoint_wb.placed import Document, DocumentObject
-from kinjoint_wb.read.document import read_document
+from kinjoint import Analysis, Assembly, Choices, KinJointError, Tolerance
+from kinjoint.contact import compare as comparing
+from kinjoint.contact import mechanics
+from kinjoint.model.assembly import as_names
+from kinjoint.progress import Progress
+from kinjoint_wb import stored
+from kinjoint_wb.placed import Document, DocumentObject, document_of
+from kinjoint_wb.progress import shown
+from kinjoint_wb.read import files
+from kinjoint_wb.read.document import read_document, survey_document
+from kinjoint_wb.read.solids import with_ids
 from kinjoint_wb.write import annotations as drawing
 from kinjoint_wb.write.examples import build_example
 from kinjoint_wb.write.saving import save_copy
+from kinjoint_wb.write.transaction import undo_step
+
+Target = Document | DocumentObject | None
 
 
-def _or_active(target: Document | DocumentObject | None) -> Document | DocumentObject:
+def _or_active(target: Target) -> Document | DocumentObject:
     if target is None and FreeCAD.ActiveDocument is None:
         raise KinJointError("No document is open. Open one, or pass it as the first argument.")
     if isinstance(target, str | os.PathLike):
-        raise KinJointError(f"'{target}' is text, not a document. Pass FreeCAD.openDocument(path).")
+        raise KinJointError(f"'{target}' is text, not a document. Pass kinjoint_wb.open_document(path).")
     return FreeCAD.ActiveDocument if target is None else target
 
 
-def read_assembly(target: Document | DocumentObject | None = None) -> Assembly:
-    """A document, or one assembly in it, as plain data. The default is the active document."""
-    return read_document(_or_active(target))
+def open_document(path: str | os.PathLike[str]) -> Document:
+    """Open an .FCStd file, or import a STEP, IGES or BREP file with its parts kept apart."""
+    return files.open_document(Path(path))
+
+
+def read_assembly(target: Target = None, *, source: str = "auto", progress: Progress | None = None) -> Assembly:
+    """The target as plain data. `source` is "constraints", "contacts", or "auto" for constraints if it has any."""
+    with shown(progress) as report:
+        return read_document(_or_active(target), source, progress=report)
 
 
 def analyze(
-    target: Document | DocumentObject | None = None,
+    target: Target = None,
     *,
+    source: str = "auto",
     ground: str | Iterable[str] = (),
     tolerance: Tolerance = Tolerance(),
+    progress: Progress | None = None,
 ) -> Analysis:
     """How does this assembly move? Print the result for a report. The document is not changed."""
-    return kinjoint.analyze(read_assembly(target), ground=ground, tolerance=tolerance)
+    return kinjoint.analyze(read_assembly(target, source=source, progress=progress), ground=ground, tolerance=tolerance)
+
+
+def get_choices(document: Document | None = None) -> Choices:
+    """How contacts are read in this document."""
+    return stored.stored_choices(document_of(_or_active(document)))
+
+
+def set_choices(document: Document | None, choices: Choices) -> None:
+    """Store how contacts are to be read in this document, in one undo step."""
+    target = document_of(_or_active(document))
+    choices = replace(choices, pairs=with_ids(target, choices.pairs))
+    with undo_step(target, "Change contact choices"):
+        stored.store_choices(target, choices)
+
+
+def contact_cone(
+    target: Target = None,
+    *,
+    hold: str | Iterable[str] = (),
+    hold_rotation: str | Iterable[str] = (),
+    progress: Progress | None = None,
+) -> mechanics.Mechanics:
+    """What the touching faces alone allow, if these parts are held, and those may only slide."""
+    with shown(progress) as report:
+        found = survey_document(_or_active(target), progress=report)
+    return mechanics.contact_cone(found, as_names(hold), as_names(hold_rotation))
+
+
+def compare(target: Target = None, *, progress: Progress | None = None) -> tuple[comparing.Disagreement, ...]:
+    """Where the constraints and the solids disagree."""
+    with shown(progress) as report:
+        return comparing.disagreements(
+            analyze(target, source="constraints"), survey_document(_or_active(target), progress=report)
+        )
 
 
 def annotate(
@@ -45,7 +103,7 @@ def annotate(
 ) -> DocumentObject:
     """Draw the joints, or update their drawing, in one undo step. Returns the group that holds them."""
     target = _or_active(document)
-    return drawing.annotate(getattr(target, "Document", target), analysis or analyze(target), idle)
+    return drawing.annotate(document_of(target), analysis or analyze(target), idle)
 
 
 def remove_annotations(document: Document | None = None) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -27,6 +28,10 @@ def placement_of(pose: Pose) -> Placement:
 
 def array_of(matrix: Any) -> Array:
     return np.reshape(matrix.A, (4, 4))
+
+
+def document_of(target: Document | DocumentObject) -> Document:
+    return getattr(target, "Document", target)
 
 
 def is_link(obj: DocumentObject) -> bool:
@@ -56,7 +61,8 @@ class Placed:
 
     @classmethod
     def find(cls, document: Document, body_id: str) -> Placed | None:
-        first, *rest = body_id.split(".")
+        # One solid of a lone compound is a body too, and is found as that compound.
+        first, *rest = re.sub(r"\.Solid\d+$", "", body_id).split(".")
         obj = document.getObject(first)
         return cls.of(obj).follow(rest) if obj else None
 
@@ -114,6 +120,17 @@ class Placed:
             elif isinstance(getattr(step, "Placement", None), FreeCAD.Placement):
                 placement *= step.Placement
         return placement
+
+
+def selected_bodies(document: Document, ids: list[str], picks: list[tuple[DocumentObject, str]]) -> list[str]:
+    """The bodies that hold these picks, each a top object and a subname such as Part.Box.Face3."""
+    paths = {body: placed for body in ids if (placed := Placed.find(document, body))}
+    found = []
+    for top, subname in picks:
+        picked = Placed.of(top).follow([name for name in subname.split(".")[:-1] if not name.startswith(";")])
+        steps = tuple(step for step in picked.path if isinstance(step, int) or not is_folder(step)) if picked else ()
+        found += [body for body, placed in paths.items() if steps[: len(placed.path)] == placed.path]
+    return list(dict.fromkeys(found))
 
 
 def _name(step: DocumentObject | int) -> str:

@@ -3,6 +3,7 @@
 The names here are the public API; the modules below are private. Angles are in radians.
 """
 
+from kinjoint.contact.choices import Choices
 from kinjoint.errors import KinJointError
 from kinjoint.examples import example
 from kinjoint.formats.models import load, save
@@ -22,6 +23,7 @@ __all__ = [
     "Analysis",
     "Assembly",
     "Body",
+    "Choices",
     "Constraint",
     "Joint",
     "KinJointError",

@@ -4,23 +4,27 @@ from __future__ import annotations
 
 import json
 from argparse import Namespace
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 import kinjoint
 from kinjoint import KinJointError
+from kinjoint.contact.compare import disagreements
+from kinjoint.contact.mechanics import contact_cone
 from kinjoint.formats.files import write_text
-from kinjoint.formats.report_json import FORMAT
+from kinjoint.formats.report_json import FORMAT, mechanics_report
+from kinjoint.progress import Progress
 from kinjoint_wb.cli.outcome import UNUSABLE, Outcome
-from kinjoint_wb.cli.subject import Subject
+from kinjoint_wb.cli.subject import CadFile, open_subject
 
 Result = tuple[str, dict[str, Any]]
 
 
-def run(arguments: Namespace) -> Outcome:
+def run(arguments: Namespace, progress: Progress | None) -> Outcome:
     try:
         _check_outputs(arguments)
-        text, data = _COMMANDS[arguments.command](arguments)
+        text, data = _COMMANDS[arguments.command](arguments, progress)
         if arguments.json == "-":
             return Outcome(0, json.dumps(data))
         if arguments.json:
@@ -47,15 +51,29 @@ def _check_outputs(arguments: Namespace) -> None:
         taken.append(path)
 
 
-def _analyze(arguments: Namespace) -> Result:
-    subject = Subject(arguments)
+def _analyze(arguments: Namespace, progress: Progress | None) -> Result:
+    subject = open_subject(arguments, progress)
     analysis = kinjoint.analyze(subject.assembly, ground=arguments.ground)
+    texts, data = [str(analysis)], kinjoint.report(analysis)
+    if not isinstance(subject, CadFile):
+        return texts[0], data
+    if arguments.cone or arguments.hold or arguments.hold_rotation:
+        ground = [body.id for body in analysis.assembly.bodies if body.grounded and body.box]
+        cone = contact_cone(subject.survey, ground + arguments.hold, arguments.hold_rotation)
+        texts.append(str(cone))
+        data["cone"] = mechanics_report(cone)
+    if arguments.compare:
+        if subject.assembly.source != "constraints":
+            raise KinJointError("--compare needs a file with active joints, read from its constraints. Leave it out.")
+        found = disagreements(analysis, subject.survey)
+        texts.append("\n  ".join(["Joints against solids", *(map(str, found) if found else ["They agree."])]))
+        data["disagreements"] = [asdict(entry) for entry in found]
     if arguments.output:
         subject.save_annotated(analysis, arguments.output)
-    return str(analysis), kinjoint.report(analysis)
+    return "\n\n".join(texts), data
 
 
-def _example(arguments: Namespace) -> Result:
+def _example(arguments: Namespace, progress: Progress | None) -> Result:
     model, path, note = kinjoint.example(arguments.name, legs=arguments.legs), arguments.output, ""
     suffix = path.suffix.lower()
     if suffix == ".json":

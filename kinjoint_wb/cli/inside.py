@@ -9,7 +9,7 @@ import sys
 import traceback
 from typing import Any
 
-REPLY = b"\nKINJOINT-REPLY "
+REPLY, PROGRESS = b"KINJOINT-REPLY ", b"KINJOINT-PROGRESS "
 
 
 def _load(name: str, origin: str) -> None:
@@ -18,6 +18,12 @@ def _load(name: str, origin: str) -> None:
     assert spec and spec.loader
     sys.modules[name] = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(sys.modules[name])
+
+
+def _send(mark: bytes, data: Any) -> None:
+    """On a line of its own, among FreeCAD's banners."""
+    with os.fdopen(1, "wb", closefd=False) as output:
+        output.write(b"\n" + mark + json.dumps(data).encode() + b"\n")
 
 
 def serve(request: dict[str, Any]) -> None:
@@ -29,10 +35,9 @@ def serve(request: dict[str, Any]) -> None:
 
         if not installation_advice():
             _load("kinjoint", request["packages"]["kinjoint"])
-        outcome = tuple(run_here(request["words"]))
+        outcome = tuple(run_here(request["words"], lambda *progress: _send(PROGRESS, progress)))
     except BaseException:
         outcome = (2, "", f"KinJoint failed. Please report this, with the file:\n{traceback.format_exc()}")
-    with os.fdopen(1, "wb", closefd=False) as output:
-        output.write(REPLY + json.dumps(outcome).encode() + b"\n")
+    _send(REPLY, outcome)
     # Returning would start FreeCAD's console, and after an exception it would run the script again.
     os._exit(0)

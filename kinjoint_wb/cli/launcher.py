@@ -12,10 +12,13 @@ import json
 import os
 import shutil
 import subprocess
+import sys
+from collections import deque
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
-from kinjoint_wb.cli.inside import REPLY
+from kinjoint_wb.cli.inside import PROGRESS, REPLY
 from kinjoint_wb.cli.outcome import UNUSABLE, Outcome
 
 _NAMES = ("FreeCADCmd", "freecadcmd", "freecad.cmd")
@@ -51,12 +54,33 @@ def run_in_freecad(words: Sequence[str]) -> Outcome:
     code = f"import json,runpy;r=json.loads(bytes.fromhex('{encoded}'));runpy.run_path(r['script'])['serve'](r)"
     # FreeCAD's Python may be another version, which must not load this one's compiled packages.
     environment = {key: value for key, value in os.environ.items() if key not in ("PYTHONPATH", "PYTHONHOME")}
+    pipes: dict[str, Any] = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
     try:
-        done = subprocess.run([freecad, "-c", code], stdin=subprocess.DEVNULL, capture_output=True, env=environment)
+        process = subprocess.Popen([freecad, "-c", code], env=environment, **pipes)
     except OSError as error:
         return Outcome(UNUSABLE, error=f"Cannot start {freecad}: {error.strerror}. {remedy}")
-    _, found, reply = done.stdout.rpartition(REPLY)
-    if found:
-        return Outcome(*json.loads(reply.splitlines()[0]))
-    last_words = " ".join((done.stderr or done.stdout).decode(errors="replace").split())[-300:]
-    return Outcome(UNUSABLE, error=f"FreeCAD stopped without an answer (status {done.returncode}): {last_words}")
+    with process:
+        try:
+            return _listen(process)
+        finally:
+            process.kill()
+            _show("")
+
+
+def _listen(process: subprocess.Popen[bytes]) -> Outcome:
+    chatter: deque[bytes] = deque(maxlen=5)
+    for line in process.stdout or ():
+        if line.startswith(REPLY):
+            return Outcome(*json.loads(line[len(REPLY) :]))
+        if line.startswith(PROGRESS):
+            stage, done, total = json.loads(line[len(PROGRESS) :])
+            _show(f"{stage}: {100 * done // total} %")
+        elif line.strip():
+            chatter.append(line)
+    last_words = " ".join(b"".join(chatter).decode(errors="replace").split())[-300:]
+    return Outcome(UNUSABLE, error=f"FreeCAD stopped without an answer (status {process.wait()}): {last_words}")
+
+
+def _show(status: str) -> None:
+    if sys.stderr.isatty():
+        print(f"\r{status:<40}\r", end="", file=sys.stderr, flush=True)

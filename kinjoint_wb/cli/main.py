@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import io
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from kinjoint_wb.cli.arguments import needs_freecad, parser
 from kinjoint_wb.cli.launcher import find_freecad, run_in_freecad
@@ -28,9 +28,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     return outcome.status
 
 
-def run_here(words: Sequence[str]) -> Outcome:
+def run_here(words: Sequence[str], progress: Callable[[str, int, int], None] | None = None) -> Outcome:
     if advice := installation_advice():
         return Outcome(UNUSABLE, error=advice)
     from kinjoint_wb.cli.commands import run
 
-    return run(parser().parse_args(words))
+    return run(parser().parse_args(words), progress)

@@ -4,51 +4,78 @@ from __future__ import annotations
 
 from argparse import Namespace
 from dataclasses import replace
+from functools import cached_property
 from pathlib import Path
-from typing import Any
 
 import kinjoint
-from kinjoint import Analysis, KinJointError
+from kinjoint import Analysis, Assembly, KinJointError
+from kinjoint.contact.survey import Survey
 from kinjoint.errors import UnknownNameError
-from kinjoint_wb.cli.arguments import CAD_SUFFIXES
+from kinjoint.progress import Progress
+from kinjoint_wb.cli.arguments import CAD_SUFFIXES, FOR_SOLIDS
 
 
-class Subject:
-    """`document` is None for a model file."""
+class ModelFile:
+    """A .json or .asmt file, which has no solids."""
 
     def __init__(self, arguments: Namespace) -> None:
-        self.path: Path = arguments.file
-        self.document: Any = None
-        suffix = self.path.suffix.lower()
-        if suffix in (".json", ".asmt"):
-            if arguments.source == "contacts" or arguments.assembly:
-                raise KinJointError(
-                    f"{self.path} is one model with no solids. Leave out --source contacts and --assembly."
-                )
-            self.assembly = kinjoint.load(self.path)
-        elif suffix in CAD_SUFFIXES:
-            self.assembly = replace(self._read_document(arguments), name=self.path.stem)
-        else:
-            raise KinJointError(f"Cannot read {self.path}. Give an .FCStd, STEP, IGES, BREP, .asmt or .json file.")
+        given = [flag for name, flag in FOR_SOLIDS.items() if getattr(arguments, name, None)]
+        if given := given + ["--source contacts"] * (arguments.source == "contacts"):
+            raise KinJointError(f"{arguments.file} has no solids. Leave out {' and '.join(given)}.")
+        self.assembly = kinjoint.load(arguments.file)
 
-    def _read_document(self, arguments: Namespace) -> kinjoint.Assembly:
-        from kinjoint_wb.read.builtin_parts import ASSEMBLY
+
+class CadFile:
+    """A file that FreeCAD has opened. Importing its readers needs FreeCAD, so that is done late."""
+
+    def __init__(self, arguments: Namespace, progress: Progress | None) -> None:
         from kinjoint_wb.read.document import read_document
         from kinjoint_wb.read.files import open_document
+        from kinjoint_wb.read.solids import with_ids
+        from kinjoint_wb.stored import stored_choices
 
-        target = self.document = open_document(self.path)
+        self.progress = progress
+        self.target = self.document = open_document(arguments.file)
         if arguments.assembly:
-            assemblies = [obj for obj in self.document.Objects if obj.TypeId == ASSEMBLY]
-            named = {obj.Label: obj for obj in assemblies} | {obj.Name: obj for obj in assemblies}
-            if (target := named.get(arguments.assembly)) is None:
+            containers = [obj for obj in self.document.Objects if obj.isDerivedFrom("App::Part")]
+            named = {obj.Label: obj for obj in containers} | {obj.Name: obj for obj in containers}
+            if arguments.assembly not in named:
                 raise UnknownNameError("assembly", arguments.assembly, named)
-        return read_document(target)
+            self.target = named[arguments.assembly]
+        self.choices = None
+        if arguments.clearance is not None or arguments.without or arguments.pair:
+            stored = stored_choices(self.document)
+            clearance = stored.clearance if arguments.clearance is None else arguments.clearance
+            pairs = with_ids(self.document, (*stored.pairs, *arguments.pair))
+            self.choices = kinjoint.Choices(clearance, (*stored.without, *arguments.without), pairs)
+        assembly: Assembly = read_document(self.target, arguments.source, self.choices, progress)
+        if assembly.source == "constraints" and (arguments.without or arguments.pair):
+            raise KinJointError(
+                "--pair and --without are for contacts, and this file has joints. Add --source contacts."
+            )
+        self.assembly = replace(assembly, name=arguments.file.stem)
+
+    @cached_property
+    def survey(self) -> Survey:
+        from kinjoint_wb.read.document import survey_document
+
+        return survey_document(self.target, self.choices, self.progress)
 
     def save_annotated(self, analysis: Analysis, path: Path) -> None:
-        if self.document is None:
-            raise KinJointError(f"{self.path} has no solids to annotate. Leave out -o, or use --json for the joints.")
+        from kinjoint_wb.stored import store_choices
         from kinjoint_wb.write.annotations import annotate
         from kinjoint_wb.write.saving import save_copy
 
+        if self.choices:
+            store_choices(self.document, self.choices)
         annotate(self.document, analysis)
         save_copy(self.document, path)
+
+
+def open_subject(arguments: Namespace, progress: Progress | None) -> ModelFile | CadFile:
+    suffix = arguments.file.suffix.lower()
+    if suffix in (".json", ".asmt"):
+        return ModelFile(arguments)
+    if suffix in CAD_SUFFIXES:
+        return CadFile(arguments, progress)
+    raise KinJointError(f"Cannot read {arguments.file}. Give an .FCStd, STEP, IGES, BREP, .asmt or .json file.")

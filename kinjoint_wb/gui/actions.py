@@ -9,15 +9,22 @@ from kinjoint import Analysis, KinJointError
 from kinjoint.examples import EXAMPLES
 from kinjoint_wb.gui import colouring, settings
 from kinjoint_wb.gui.analysis_panel import AnalysisPanel
-from kinjoint_wb.gui.qt import QtWidgets
+from kinjoint_wb.gui.contact_controls import ContactControls
+from kinjoint_wb.gui.panel import Panel
+from kinjoint_wb.gui.qt import QtCore, QtWidgets
 from kinjoint_wb.gui.recording import record
 from kinjoint_wb.gui.resources import translate
+from kinjoint_wb.gui.text_window import show_text
 from kinjoint_wb.read.builtin_parts import ASSEMBLY
 
 
-def _analysis() -> Analysis:
+def _target() -> str:
     chosen = [obj for obj in FreeCADGui.Selection.getSelection() if obj.TypeId == ASSEMBLY]
-    arguments = [f"App.ActiveDocument.getObject({chosen[0].Name!r})" if chosen else "App.ActiveDocument"]
+    return f"App.ActiveDocument.getObject({chosen[0].Name!r})" if chosen else "App.ActiveDocument"
+
+
+def _analysis(target: str, source: str = "auto") -> Analysis:
+    arguments = [target] + [f"source={source!r}"] * (source != "auto")
     now = settings.current()
     if now[:2] != settings.Settings()[:2]:
         FreeCADGui.addModule("math")
@@ -26,20 +33,35 @@ def _analysis() -> Analysis:
     return record(f"analysis = kinjoint_wb.analyze({', '.join(arguments)})", "analysis")
 
 
-def analyse() -> None:
-    if FreeCADGui.Control.activeDialog() and not AnalysisPanel.close_open_one():
+def analyse(source: str = "auto", target: str = "") -> None:
+    if FreeCADGui.Control.activeDialog() and not Panel.is_open():
         raise KinJointError(translate("KinJoint", "Another task is open. Finish it first."))
-    document, analysis, now = FreeCAD.ActiveDocument, _analysis(), settings.current()
+    target = target or _target()
+    document, analysis, now = FreeCAD.ActiveDocument, _analysis(target, source), settings.current()
     if now.annotate:
         record(f"kinjoint_wb.annotate(App.ActiveDocument, analysis{', idle=True' * now.annotate_idle})")
     if colouring.restore(document):
         colouring.colour(document, analysis)
-    FreeCADGui.Control.showDialog(AnalysisPanel(document, analysis))
+    controls = None
+    if analysis.assembly.source == "contacts":
+        controls = ContactControls(document, analysis, lambda: analyse("contacts", target))
+    # This may be running in a signal of the panel that the new one replaces.
+    QtCore.QTimer.singleShot(0, lambda: AnalysisPanel(document, analysis, controls).open())
+
+
+def analyse_contacts() -> None:
+    analyse("contacts")
+
+
+def compare() -> None:
+    found = record(f"disagreements = kinjoint_wb.compare({_target()})", "disagreements")
+    text = "\n".join(map(str, found)) or translate("KinJoint", "The joints and the solids agree.")
+    show_text(translate("KinJoint", "Joints against solids"), text)
 
 
 def toggle_colours() -> None:
     if not colouring.restore(FreeCAD.ActiveDocument):
-        colouring.colour(FreeCAD.ActiveDocument, _analysis())
+        colouring.colour(FreeCAD.ActiveDocument, AnalysisPanel.showing(FreeCAD.ActiveDocument) or _analysis(_target()))
 
 
 def remove_annotations() -> None:

@@ -22,11 +22,10 @@ class Row(NamedTuple):
     detail: str
     bodies: tuple[str, ...]
     icon: QtGui.QIcon | None = None
-    joint: Joint | None = None
 
 
 class AnalysisPanel(Panel):
-    def __init__(self, document: Document, analysis: Analysis) -> None:
+    def __init__(self, document: Document, analysis: Analysis, controls: QtWidgets.QWidget | None) -> None:
         super().__init__(document, translate("KinJoint", "How it moves"))
         self.analysis, self.words = analysis, Explanation(analysis)
         self.rows: list[Row] = []
@@ -40,7 +39,15 @@ class AnalysisPanel(Panel):
         self.detail.setText(translate("KinJoint", "Select a row to see its parts and read it in full."))
         for widget in (plain_label("\n".join(self.words.summary())), self.tree, self.detail):
             self.layout.addWidget(widget)
+        self.controls = controls
+        if controls:
+            self.layout.addWidget(controls)
         self._fill()
+
+    @staticmethod
+    def showing(document: Document) -> Analysis | None:
+        panel = Panel._open
+        return panel.analysis if isinstance(panel, AnalysisPanel) and panel.document == document else None
 
     def _fill(self) -> None:
         analysis, words, sign = self.analysis, self.words, self.form.style().standardIcon
@@ -57,12 +64,17 @@ class AnalysisPanel(Panel):
         )
         self._section(translate("KinJoint", "Problems"), problems, expanded=True)
         self._section(translate("KinJoint", "Joints"), map(self._joint_row, moving), expanded=True)
+        self._section(translate("KinJoint", "Couplings"), (Row(text, text, pair) for text, pair in words.couplings()))
         self._section(translate("KinJoint", "Fixed and idle joints"), map(self._joint_row, others))
         self._section(translate("KinJoint", "What moves"), freedoms)
         self._section(translate("KinJoint", "Rigid groups"), groups)
 
     def _joint_row(self, joint: Joint) -> Row:
-        return Row(self.words.joint_title(joint), self.words.joint(joint), joint.bodies, joint=joint)
+        return Row(
+            self.words.joint_title(joint),
+            f"{self.words.joint(joint)} {self.words.reasons(joint)}".strip(),
+            joint.bodies,
+        )
 
     def _section(self, title: str, rows: Iterable[Row], expanded: bool = False) -> None:
         if not (entries := list(rows)):

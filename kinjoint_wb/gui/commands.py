@@ -25,9 +25,12 @@ def guarded(action: Callable[[], None]) -> None:
     if advice := installation_advice():
         return complain(advice)
     from kinjoint import KinJointError
+    from kinjoint.progress import CancelledError
 
     try:
         action()
+    except CancelledError:
+        pass
     except KinJointError as error:
         complain(str(error))
 
@@ -61,6 +64,18 @@ _COMMANDS = (
         QT_TRANSLATE_NOOP(
             "KinJoint_Analyse", "Find the joints and problems of the document, or of the selected assembly"
         ),
+    ),
+    _Command(
+        "AnalyseContacts",
+        "analyse_contacts",
+        QT_TRANSLATE_NOOP("KinJoint_AnalyseContacts", "Analyse contacts"),
+        QT_TRANSLATE_NOOP("KinJoint_AnalyseContacts", "Find the joints from the touching faces, ignoring constraints"),
+    ),
+    _Command(
+        "Compare",
+        "compare",
+        QT_TRANSLATE_NOOP("KinJoint_Compare", "Check joints against solids"),
+        QT_TRANSLATE_NOOP("KinJoint_Compare", "List joints that the solids block, and parts that nothing touches"),
     ),
     _Command(
         "ColourGroups",

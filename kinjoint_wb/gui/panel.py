@@ -34,12 +34,18 @@ class Panel:
         self.form.setWindowTitle(title)
         self.form.setWindowIcon(QtGui.QIcon(icon("KinJoint")))
         self.layout = QtWidgets.QVBoxLayout(self.form)
-        Panel._open = self
-        FreeCAD.addDocumentObserver(self)
 
     @staticmethod
-    def close_open_one() -> bool:
-        return Panel._open is not None and Panel._open.reject()
+    def is_open() -> bool:
+        return Panel._open is not None
+
+    def open(self) -> None:
+        """Take the place of the panel of ours that is open, if there is one."""
+        if Panel._open:
+            Panel._open.reject()
+        Panel._open = self
+        FreeCAD.addDocumentObserver(self)
+        FreeCADGui.Control.showDialog(self)
 
     def select(self, bodies: Iterable[str]) -> None:
         FreeCADGui.Selection.clearSelection()

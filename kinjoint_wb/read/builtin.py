@@ -6,10 +6,10 @@ from collections.abc import Sequence
 
 from kinjoint.model.assembly import Assembly, Ignored
 from kinjoint.model.constraint import Constraint
-from kinjoint_wb.placed import DocumentObject, Placed, is_link
+from kinjoint_wb.placed import DocumentObject, Placed
 from kinjoint_wb.read.bodies import BodyReader, missing_target
 from kinjoint_wb.read.builtin_joints import End, constraint_of, ends_of, is_joint, is_suppressed
-from kinjoint_wb.read.builtin_parts import UnusableError, is_fixed_datum, members
+from kinjoint_wb.read.builtin_parts import UnusableError, is_fixed_datum, is_part, members
 
 
 def read_builtin(assemblies: Sequence[DocumentObject]) -> Assembly:
@@ -49,7 +49,7 @@ class _Reader:
                 joints.append(obj)
             elif hasattr(obj, "ObjectToGround"):
                 self._ground(obj)
-            elif _is_part(obj):
+            elif is_part(obj):
                 self.parts[member.id] = member
                 if missing := missing_target(obj):
                     self.needed.add(member.id)
@@ -89,13 +89,3 @@ class _Reader:
 
     def _leave_out(self, joint: DocumentObject, error: UnusableError) -> None:
         self.ignored.append(Ignored(joint.Name, error.reason, f"{joint.Label} is left out: {error}."))
-
-
-def _is_part(obj: DocumentObject) -> bool:
-    """The inputs of a boolean or a pattern lie in the assembly beside their result, but are no parts."""
-    if not (is_link(obj) or obj.isDerivedFrom("App::GeoFeature")):
-        return False
-    users = (user for user in obj.InList if user.isDerivedFrom("Part::Feature") and not is_link(user))
-    return obj.Visibility or not any(
-        user.getParentGeoFeatureGroup() == obj.getParentGeoFeatureGroup() for user in users
-    )

@@ -52,6 +52,16 @@ def is_fixed_datum(obj: DocumentObject) -> bool:
     return any(map(obj.isDerivedFrom, _DATUMS)) and getattr(obj, "MapMode", "Deactivated") == "Deactivated"
 
 
+def is_part(obj: DocumentObject) -> bool:
+    """The inputs of a boolean or a pattern lie in the assembly beside their result, but are no parts."""
+    if hasattr(obj, "KinJointRole") or not (is_link(obj) or obj.isDerivedFrom("App::GeoFeature")):
+        return False
+    users = (user for user in obj.InList if user.isDerivedFrom("Part::Feature") and not is_link(user))
+    return obj.Visibility or not any(
+        user.getParentGeoFeatureGroup() == obj.getParentGeoFeatureGroup() for user in users
+    )
+
+
 def members(container: Placed) -> Iterator[Placed]:
     """Everything in an assembly that FreeCAD would move as one, and its joints."""
     seen, waiting = set(), [container]

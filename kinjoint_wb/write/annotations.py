@@ -2,7 +2,6 @@
 
 They are plain Part features and labels, placed by expressions. No Python is stored, so a document
 opens without the add-on, and its joints are still drawn and still follow their parts.
-The property names here are a file format: see docs/formats.md.
 """
 
 from __future__ import annotations
@@ -21,30 +20,15 @@ from kinjoint.rigidity.analysis import Analysis
 from kinjoint.rigidity.explain import Explanation
 from kinjoint.rigidity.joint import Joint
 from kinjoint_wb.placed import Document, DocumentObject, Placed, placement_of
+from kinjoint_wb.stored import new_object, role, store, with_role
 from kinjoint_wb.write.glyphs import glyph
 from kinjoint_wb.write.looks import Look, apply_look
 from kinjoint_wb.write.transaction import undo_step
 
-FORMAT = 1
 _TYPES = {"Joints": "App::DocumentObjectGroup", "Labels": "App::DocumentObjectGroup"}
 _TYPES |= {"Joint": "Part::Feature", "Label": "App::AnnotationLabel"}
 _COLOURS = {"revolute": (0.85, 0.1, 0.1), "prismatic": (0.0, 0.5, 0.1), "spherical": (0.1, 0.25, 0.9)}
 _OTHER_COLOUR = (0.6, 0.1, 0.7)
-
-
-def role(obj: DocumentObject) -> str:
-    """What KinJoint made this object for; empty if it is the user's own."""
-    return str(getattr(obj, "KinJointRole", ""))
-
-
-def with_role(document: Document, *roles: str) -> list[DocumentObject]:
-    found = [obj for obj in document.Objects if role(obj) in roles]
-    if newer := [obj.KinJointFormat for obj in found if obj.KinJointFormat > FORMAT]:
-        raise KinJointError(
-            f"'{document.Label}' holds KinJoint objects of format {newer[0]}, and this KinJoint reads up to "
-            f"{FORMAT}. Update KinJoint."
-        )
-    return found
 
 
 def look_of(obj: DocumentObject) -> Look:
@@ -66,21 +50,6 @@ def remove_annotations(document: Document) -> None:
     with undo_step(document, "Remove joint annotations"):
         for name in [obj.Name for kind in reversed(_TYPES) for obj in with_role(document, kind)]:
             document.removeObject(name)
-
-
-def store(obj: DocumentObject, name: str, kind: str, value: Any, tip: str = "") -> None:
-    """Set a read-only property. One without a tip is hidden."""
-    if name not in obj.PropertiesList:
-        obj.addProperty(f"App::Property{kind}", name, "KinJoint", tip)
-        obj.setEditorMode(name, 1 if tip else 2)
-    setattr(obj, name, value)
-
-
-def new_object(document: Document, type_id: str, new_role: str) -> DocumentObject:
-    obj = document.addObject(type_id, f"KinJoint{new_role}")
-    store(obj, "KinJointRole", "String", new_role)
-    store(obj, "KinJointFormat", "Integer", FORMAT)
-    return obj
 
 
 def _cited(obj: DocumentObject) -> str:
@@ -177,6 +146,7 @@ class _Annotator:
         store(drawing, "Pitch", "Distance", joint.pitch or 0.0, "Advance for one turn; positive if right-handed")
         store(drawing, "Idle", "Bool", joint.idle, "It changes nothing else")
         store(drawing, "Implied", "Bool", joint.implied, "Nothing joins the two parts directly")
+        store(drawing, "Guess", "Bool", joint.guess, "The geometry allows other readings")
         store(drawing, "Evidence", "StringList", list(joint.evidence), "What the joint was recognised from")
 
     def _leader(self, frame: Pose) -> Any:

@@ -37,7 +37,7 @@ def test_text_goes_to_the_terminal_when_json_goes_to_a_file(cli, model, tmp_path
         (["analyze", "model.json", "--json", "model.json"], "already the input"),
         (["analyze", "model.json", "--json", "no/where.json"], "folder that exists"),
         (["analyze", "model.json", "--ground", "Fram"], "Use one of: Frame"),
-        (["analyze", "model.json", "-o", "out.FCStd"], "no solids to annotate"),
+        (["analyze", "model.json", "-o", "out.FCStd"], "has no solids. Leave out --output"),
         (["example", "jansen", "--legs", "0", "-o", "x.json"], "cannot have 0 legs"),
         (["example", "jansn", "-o", "x.json"], "jansen"),
         (["example", "jansen", "-o", "x.obj"], ".json, .FCStd or .step"),

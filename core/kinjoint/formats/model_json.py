@@ -20,7 +20,7 @@ from kinjoint.model.kinds import VALUES
 FORMAT = 1
 _TOP = ("format", "name", "unit", "source", "bodies", "constraints", "points", "ignored", "warnings")
 _BODY = ("id", "label", "pose", "grounded", "box", "round_about")
-_CONSTRAINT = ("name", "label", "kind", "bodies", "frames", "value", "turn_limits", "slide_limits")
+_CONSTRAINT = ("name", "label", "kind", "bodies", "frames", "value", "turn_limits", "slide_limits", "evidence", "guess")
 
 
 def model_text(assembly: Assembly) -> str:
@@ -132,6 +132,8 @@ def _constraint_data(constraint: Constraint) -> dict[str, Any]:
         data["turn_limits"] = _converted(constraint.turn_limits, math.degrees)
     if constraint.slide_limits != NO_LIMITS:
         data["slide_limits"] = constraint.slide_limits
+    if constraint.evidence or constraint.guess:
+        data |= {"evidence": constraint.evidence, "guess": constraint.guess}
     return data
 
 
@@ -150,4 +152,6 @@ def _constraint(fields: Fields) -> Constraint:
         label=fields.get("label", str, ""),
         turn_limits=_converted(fields.numbers("turn_limits", 2, [None, None], nullable=True), math.radians),
         slide_limits=fields.numbers("slide_limits", 2, [None, None], nullable=True),
+        evidence=fields.texts("evidence"),
+        guess=fields.get("guess", bool, False),
     )

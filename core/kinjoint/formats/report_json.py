@@ -6,6 +6,8 @@ import math
 from dataclasses import asdict
 from typing import Any
 
+from kinjoint.contact.mechanics import Mechanics
+from kinjoint.model.kinds import COUPLINGS
 from kinjoint.rigidity.analysis import Analysis, Conflict, Remedy
 from kinjoint.rigidity.explain import Explanation
 
@@ -14,6 +16,12 @@ FORMAT = 1
 
 def _in_degrees(miss: Conflict | Remedy) -> dict[str, Any]:
     return {**asdict(miss), "angle": math.degrees(miss.angle)}
+
+
+def mechanics_report(mechanics: Mechanics) -> dict[str, Any]:
+    counts = {key: getattr(mechanics, key) for key in ("held", "loose", "unknowns", "rank", "keeping", "breaking")}
+    removal = {body: asdict(ways) for body, ways in mechanics.removal.items()}
+    return {**counts, "pairs": [asdict(pair) for pair in mechanics.pairs], "removal": removal}
 
 
 def report(analysis: Analysis) -> dict[str, Any]:
@@ -34,6 +42,11 @@ def report(analysis: Analysis) -> dict[str, Any]:
         "rigid_groups": analysis.rigid_groups,
         "loose": analysis.loose,
         "joints": [asdict(joint) for joint in analysis.joints],
+        "couplings": [
+            {"name": c.name, "kind": c.kind, "bodies": c.bodies, "value": c.value}
+            for c in assembly.constraints
+            if c.kind in COUPLINGS
+        ],
         "freedoms": [{"bodies": freedom.bodies, "message": words.freedom(freedom)} for freedom in analysis.freedoms],
         "redundancies": [{**asdict(entry), "message": words.redundancy(entry)} for entry in analysis.redundancies],
         "conflicts": [

@@ -81,6 +81,10 @@ def grounded_at(assembly: Assembly, names: Iterable[str]) -> Assembly:
     return replace(assembly, bodies=tuple(replace(body, grounded=body.id in held) for body in assembly.bodies))
 
 
+def as_names(names: str | Iterable[str]) -> list[str]:
+    return [names] if isinstance(names, str) else list(names)
+
+
 def natural_order(name: str) -> tuple[list[str], str]:
     """A sort key that puts Joint2 before Joint10."""
     return [part.zfill(20) if part.isdigit() else part for part in re.split(r"(\d+)", name)], name

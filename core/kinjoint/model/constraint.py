@@ -11,6 +11,8 @@ from kinjoint.model.kinds import KINDS, VALUES
 
 Limits = tuple[float | None, float | None]
 NO_LIMITS: Limits = (None, None)
+# Marks an entry of the evidence as the name of a rule, and not of a face.
+RULE = "rule: "
 
 
 @dataclass(frozen=True)
@@ -18,7 +20,8 @@ class Constraint:
     """Each frame is given in its own body's coordinates; `kind` says how the two relate.
 
     `value` is a length, an angle in radians or a ratio, as the kind requires. The limits bound the
-    second frame's turn (radians) about, and slide along, the first one's z axis.
+    second frame's turn (radians) about, and slide along, the first one's z axis. A constraint found from
+    contacts has its rules and faces as `evidence`, and is a `guess` if the geometry allows other readings.
     """
 
     name: str
@@ -29,9 +32,12 @@ class Constraint:
     label: str = ""
     turn_limits: Limits = NO_LIMITS
     slide_limits: Limits = NO_LIMITS
+    evidence: tuple[str, ...] = ()
+    guess: bool = False
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "label", self.label or self.name)
+        object.__setattr__(self, "evidence", tuple(self.evidence))
         where = f"Constraint '{self.label}'"
         for pair in ("bodies", "frames", "turn_limits", "slide_limits"):
             object.__setattr__(self, pair, tuple(getattr(self, pair)))

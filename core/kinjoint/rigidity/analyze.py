@@ -11,7 +11,7 @@ import networkx as nx
 from kinjoint.errors import KinJointError
 from kinjoint.geometry.pose import poses_of
 from kinjoint.geometry.transforms import cross, invert, norm, reject
-from kinjoint.model.assembly import Assembly, Ignored, grounded_at, natural_order
+from kinjoint.model.assembly import Assembly, Ignored, as_names, grounded_at, natural_order
 from kinjoint.rigidity.analysis import Analysis, Conflict, Freedom, Remedy
 from kinjoint.rigidity.closure import Closure, close
 from kinjoint.rigidity.conflicts import Miss
@@ -35,7 +35,7 @@ def analyze(assembly: Assembly, *, ground: str | Iterable[str] = (), tolerance: 
     >>> analysis.mobility, analysis.redundant, analysis.joint("Frame", "Coupler").type
     (1, 3, 'general')
     """
-    if held := [ground] if isinstance(ground, str) else list(ground):
+    if held := as_names(ground):
         assembly = grounded_at(assembly, held)
     closure = close(build_framework(assembly), tolerance)
     if undefined := _undefined_couplings(closure.framework):

@@ -9,6 +9,8 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal
 
 from kinjoint.model.assembly import Assembly
+from kinjoint.model.constraint import RULE
+from kinjoint.model.kinds import COUPLINGS
 from kinjoint.rigidity import words
 from kinjoint.rigidity.joint import Joint
 from kinjoint.rigidity.redundancy import Redundancy
@@ -62,7 +64,7 @@ class Explanation:
         return [", ".join(counts) + ".", f"{parts} in {groups}{loose}, read from {assembly.source}. Ground: {ground}."]
 
     def joint_title(self, joint: Joint) -> str:
-        notes = [joint.type, *(["idle"] * joint.idle), *(["implied"] * joint.implied)]
+        notes = [joint.type, *(["idle"] * joint.idle), *(["implied"] * joint.implied), *(["a guess"] * joint.guess)]
         return f"{joint.name} ({', '.join(notes)})"
 
     def joint(self, joint: Joint) -> str:
@@ -77,6 +79,30 @@ class Explanation:
         company = f" (with {self.parts(others, most=4)})" if others else ""
         idle = ", which changes nothing else" if joint.idle else ""
         return f"{self.labels[mover]}{company} {words.motion(joint, self._unit)} on {self.labels[carrier]}{idle}."
+
+    def reasons(self, joint: Joint, faces: bool = True) -> str:
+        """The rules and faces behind a joint found from contacts; empty for any other."""
+        rules = [text.removeprefix(RULE) for text in joint.evidence if text.startswith(RULE)]
+        named = [text for text in joint.evidence if faces and not text.startswith(RULE)]
+        return (
+            f"By rule: {', '.join(dict.fromkeys(rules))}." + f" Faces: {words.listing(named)}." * bool(named)
+            if rules
+            else ""
+        )
+
+    def couplings(self) -> list[tuple[str, tuple[str, str]]]:
+        """A sentence for each coupling, and its bodies."""
+        found = []
+        for coupling in (c for c in self._constraints.values() if c.kind in COUPLINGS):
+            first, second = (self.labels[body] for body in coupling.bodies)
+            travel = abs(coupling.value) * (math.tau if coupling.kind == "rack" else 1)
+            effect = f"{second} turns {words.number(travel, 4)} times for each turn of {first}"
+            if coupling.kind in ("screw", "rack"):
+                effect = (
+                    f"{first} advances {f'{words.number(travel, 4)} {self._unit}'.strip()} for each turn of {second}"
+                )
+            found.append((f"{coupling.label} ({coupling.kind}): {effect}.", coupling.bodies))
+        return found
 
     def _size(self, miss: Conflict | Remedy) -> str:
         sizes = [f"{words.number(miss.distance)} {self._unit}".strip()] * bool(miss.distance)
@@ -118,18 +144,25 @@ class Explanation:
         if analysis.loose:
             text = f"Nothing holds {self.parts(analysis.loose)}. Loose parts are left out of every count."
             problems.append(Problem("warning", text, analysis.loose))
-        redundancies = analysis.redundancies
+        # Nobody chose the constraints that contacts give, so nobody can simplify them.
+        redundancies = analysis.redundancies if analysis.assembly.source == "constraints" else ()
         return problems + [
             Problem("redundant", self.redundancy(r), self._bodies_of(r.constraints)) for r in redundancies
         ]
 
     def report(self) -> str:
         analysis = self.analysis
-        joints = [self.joint(joint) for joint in analysis.joints if joint.type != "fixed" and not joint.idle]
+        joints = [
+            f"{self.joint(joint)} {self.reasons(joint, faces=False)}".strip()
+            for joint in analysis.joints
+            if joint.type != "fixed" and not joint.idle
+        ]
         fixed, idle = sum(j.type == "fixed" for j in analysis.joints), sum(j.idle for j in analysis.joints)
         if fixed or idle:
+            guesses = sum(joint.guess for joint in analysis.joints if joint.type == "fixed")
+            note = f" Of the fixed ones, {guesses} {'is a guess' if guesses == 1 else 'are guesses'}." * bool(guesses)
             counts = [f"{count} {what}" for count, what in ((fixed, "fixed"), (idle, "idle")) if count]
-            joints.append(f"Not listed: {words.listing(counts)}.")
+            joints.append(f"Not listed: {words.listing(counts)}.{note}")
         moving = [self.freedom(freedom) for freedom in analysis.freedoms if not freedom.joint.idle]
         spinning = [freedom for freedom in analysis.freedoms if freedom.joint.idle]
         if len(spinning) > 5:
@@ -138,6 +171,7 @@ class Explanation:
             moving += map(self.freedom, spinning)
         sections = {
             "Joints": joints,
+            "Couplings": [text for text, _ in self.couplings()],
             "What moves": moving,
             "Rigid groups": [self.parts(group) for group in analysis.rigid_groups if len(group) > 1],
             "Problems": [f"{problem.severity.capitalize()}: {problem.text}" for problem in self.problems()],

@@ -41,3 +41,4 @@ class Joint:
     idle: bool = False
     implied: bool = False
     evidence: tuple[str, ...] = ()
+    guess: bool = False

@@ -13,6 +13,7 @@ import numpy as np
 from kinjoint.geometry.screws import Screws, name_motion, ranks, side_by_side
 from kinjoint.geometry.transforms import Array, Vector, apply, as_vector, cross, dot, norm, reject, twist_basis
 from kinjoint.model.body import corners
+from kinjoint.model.kinds import COUPLINGS
 from kinjoint.rigidity.idle import IdleFreedoms
 from kinjoint.rigidity.joint import Joint
 from kinjoint.rigidity.motion_space import MotionSpace
@@ -54,8 +55,9 @@ class Recogniser:
         origin = centre if screws.point is None else centre + length * screws.point
         ids = framework.bodies[first].id, framework.bodies[second].id
         labels = framework.bodies[first].label, framework.bodies[second].label
+        constraints = [framework.constraints[index] for index in bundle]
         return Joint(
-            name=framework.constraints[bundle[0]].label if bundle else " - ".join(labels),
+            name=constraints[0].label if bundle else " - ".join(labels),
             bodies=ids,
             type=screws.type,
             freedoms=screws.freedoms,
@@ -66,7 +68,8 @@ class Recogniser:
             pitch=None if screws.pitch is None else screws.pitch * length * math.tau,
             idle=idle,
             implied=not bundle,
-            evidence=tuple(framework.constraints[index].name for index in bundle),
+            evidence=tuple(text for c in constraints for text in c.evidence or (c.name,)),
+            guess=any(constraint.guess for constraint in constraints),
         )
 
     def _motion(self, first: int, second: int, bundle: list[int], centre: Array) -> tuple[Screws, float, bool]:
@@ -106,7 +109,13 @@ class Recogniser:
             self._framework.body_ends[bundle[0]].tolist() for pair, bundle in self._bundles.items() if len(pair) == 2
         )
         direct = [self.between(*sorted(pair, key=lambda body: depth[self.group[body]])) for pair in pairs]
-        return _uniquely_named(direct + self._implied(direct))
+        implied = self._implied(direct)
+        # Two wheels in mesh make no joint. The report lists them as a coupling.
+        return _uniquely_named([j for j in direct if j.type != "general" or not self._only_coupled(j)] + implied)
+
+    def _only_coupled(self, joint: Joint) -> bool:
+        bundle = self._bundles[frozenset(self.index[body] for body in joint.bodies)]
+        return all(self._framework.constraints[index].kind in COUPLINGS for index in bundle)
 
     def _implied(self, direct: list[Joint]) -> list[Joint]:
         """Named joints between groups that do not touch, unless listed joints on one axis already say so."""
@@ -118,6 +127,9 @@ class Recogniser:
         implied = []
         for first, second in self._candidates(listed):
             joint = self.between(self.leaders[first], self.leaders[second])
+            # An idle part's own spin is worth a line. Its motion against everything else is not.
+            if len({first, second} & self._idle.twists.keys()) != joint.idle:
+                continue
             if joint.type in _WORTH_IMPLYING and not self._follows(listed, first, second, joint):
                 listed.add_edge(first, second, joint=joint)
                 implied.append(joint)
@@ -131,7 +143,11 @@ class Recogniser:
             pairs = {(0, group) for group in groups[1:]}
             small = (sorted(touching[group]) for group in groups if len(touching[group]) <= 4)
             pairs.update(pair for around in small for pair in itertools.combinations(around, 2))
-        if not (apart := [pair for pair in sorted(pairs) if not touching.has_edge(*pair)]):
+        explained = {group for *ends, joint in touching.edges(data="joint") if joint.idle for group in ends}
+        explained &= self._idle.twists.keys()
+        if not (
+            apart := [pair for pair in sorted(pairs) if not touching.has_edge(*pair) and explained.isdisjoint(pair)]
+        ):
             return []
         first, second = np.array(apart).T
         centres = self._centres[[[self.leaders[group] for group in pair] for pair in apart]].mean(axis=1)

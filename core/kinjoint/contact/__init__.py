@@ -1,0 +1,1 @@
+"""Face matching, contact cones and design intent."""

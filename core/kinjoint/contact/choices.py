@@ -1,0 +1,56 @@
+"""The rules of design intent, and what a user may decide against them."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+from kinjoint.errors import KinJointError, UnknownNameError
+
+# These can be switched off. docs/contacts.md describes each.
+RULES = (
+    "implied-pin",
+    "loose-fit",
+    "pin",
+    "retained",
+    "fasteners",
+    "embedded",
+    "product-tree",
+    "seated",
+    "resting",
+    "end-stop",
+    "gears",
+    "drive-shaft",
+    "mounted",
+    "servo-horn",
+)
+PAIR_TYPES = ("fixed", "free", "revolute", "prismatic", "cylindrical", "spherical", "planar")
+
+
+@dataclass(frozen=True)
+class Choices:
+    """How to read contacts.
+
+    `clearance` is in millimetres; by default it follows the size of each feature. `without` names rules
+    to switch off. Each of `pairs` is two parts and the type of joint between them, or "free" for none.
+    """
+
+    clearance: float | None = None
+    without: tuple[str, ...] = ()
+    pairs: tuple[tuple[str, str, str], ...] = ()
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "without", (self.without,) if isinstance(self.without, str) else tuple(self.without))
+        object.__setattr__(self, "pairs", tuple(map(tuple, self.pairs)))
+        if self.clearance is not None and not 0 <= self.clearance < math.inf:
+            raise KinJointError(f"A clearance cannot be {self.clearance}. Give millimetres, zero or more.")
+        for rule in set(self.without) - set(RULES):
+            raise UnknownNameError("rule", rule, RULES)
+        for pair in self.pairs:
+            if len(pair) != 3 or pair[0] == pair[1]:
+                raise KinJointError(f"{pair} is no choice for a pair. Give two different parts and a type.")
+            if pair[2] not in PAIR_TYPES:
+                raise UnknownNameError("type of joint", pair[2], PAIR_TYPES)
+
+    def uses(self, rule: str) -> bool:
+        return rule not in self.without

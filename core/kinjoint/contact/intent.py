@@ -1,0 +1,161 @@
+"""From contacts to the constraints that the author meant."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
+
+import networkx as nx
+
+from kinjoint.contact.axes import fit_of, gather_axes, is_fit
+from kinjoint.contact.bonds import Bond, as_assembly
+from kinjoint.contact.choices import Choices
+from kinjoint.contact.clearance import Clearance
+from kinjoint.contact.directions import Directions
+from kinjoint.contact.gears import Meshing, find_meshings
+from kinjoint.contact.hinges import Hinges
+from kinjoint.contact.horns import free_horns
+from kinjoint.contact.implied import implied_pins
+from kinjoint.contact.layout import Layout, Pair, draw_up, find_pins, share_rows
+from kinjoint.contact.overrides import Overrides
+from kinjoint.contact.parts import Part
+from kinjoint.contact.remarks import remarks
+from kinjoint.contact.sliders import Sliders
+from kinjoint.contact.survey import Survey, survey
+from kinjoint.contact.welds import WeldRules
+from kinjoint.geometry.transforms import cross, frame_along, norm
+from kinjoint.model.assembly import Assembly
+from kinjoint.model.solid import Solid
+from kinjoint.progress import Progress
+from kinjoint.rigidity.analyze import analyze
+from kinjoint.rigidity.joint import Joint
+
+
+def clearance_of(choices: Choices) -> Clearance:
+    return Clearance(choices.clearance if choices.uses("loose-fit") else 0.0)
+
+
+def recognise(solids: Sequence[Solid], choices: Choices = Choices(), progress: Progress | None = None) -> Assembly:
+    """The assembly that these solids make, with constraints found from their faces alone."""
+    found = survey(solids, clearance_of(choices), progress)
+    if progress:
+        progress("Recognising joints", 0, 1)
+    return _Intent(found, choices).assembly()
+
+
+class _Intent:
+    def __init__(self, found: Survey, choices: Choices) -> None:
+        self.survey, self.choices = found, choices
+        self.overrides = Overrides(found, choices)
+        kept = self.overrides.leaves_alone
+        contacts = [contact for contact in found.contacts if kept(contact.parts)]
+        self.overlaps = [overlap for overlap in found.overlaps if kept(overlap.parts)]
+        self.touches = [contact for contact in contacts if not is_fit(contact)]
+        fits = [fit_of(contact) for contact in found.contacts if is_fit(contact)]
+        fits += implied_pins(found, fits) if choices.uses("implied-pin") else ()
+        flats = [[c.normals[0], c.parts[1].surfaces.axis[c.features[1]]] for c in self.touches if c.kind == "plane"]
+        self.directions = Directions([fit.directions for fit in fits] + flats)
+        self.all_axes = gather_axes(fits, self.directions)
+        if choices.uses("servo-horn"):
+            self.all_axes = free_horns(self.all_axes)
+        self.axes = [replace(axis, fits=[fit for fit in axis.fits if kept(fit.parts)]) for axis in self.all_axes]
+        self.meshings = [m for m in find_meshings(self.axes) if kept(_parts(m))] if choices.uses("gears") else []
+        self.welds: list[Bond] = []
+        self.groups = nx.utils.UnionFind(found.parts)
+
+    def assembly(self) -> Assembly:
+        chosen = self.overrides.bonds(self.all_axes, self.directions)
+        self._merge(bond for bond in chosen if bond.kind == "fixed")
+        layout, sliders = self._weld()
+        others = [*self.welds, *(bond for bond in chosen if bond.kind != "fixed"), *self._slides(layout, sliders)]
+        hinges = Hinges(layout, self.choices, self.overrides.pairs(layout))
+        bonds = others + hinges.decide(others, self._motion_of) + list(self._gears(layout))
+        pin_axes = {
+            part: frame_along(row.axis.point, row.axis.direction)
+            for pin, row in layout.pins.items()
+            for part in layout.members[pin]
+        }
+        warnings = tuple(remarks(self.survey, layout, sliders, {layout.pair(_parts(m)) for m in self.meshings}))
+        return replace(as_assembly(self.survey.parts, bonds, pin_axes), warnings=warnings)
+
+    def _merge(self, welds: Iterable[Bond]) -> bool:
+        """Weld each pair that is not yet one group, unless that would join a pair that the user set apart."""
+        count = len(self.welds)
+        for bond in list(welds):
+            roots = {self.groups[part] for part in bond.parts}
+            if len(roots) == 2 and roots not in ({self.groups[p] for p in pair} for pair in self.overrides.apart):
+                self.groups.union(*bond.parts)
+                self.welds.append(bond)
+        return len(self.welds) > count
+
+    def _weld(self) -> tuple[Layout, Sliders]:
+        while True:
+            numbers = {part: min(p.index for p in members) for members in self.groups.to_sets() for part in members}
+            layout = draw_up({part: numbers[part] for part in self.survey.parts}, self.axes, self.touches)
+            if self.choices.uses("pin"):
+                wheels = {part for meshing in self.meshings for part in _parts(meshing)}
+                find_pins(
+                    layout,
+                    self.survey.size,
+                    wheels | self.overrides.jointed | {p for p in self.survey.parts if p.body.grounded},
+                )
+            share_rows(layout)
+            sliders = Sliders(layout, self.choices, self.survey.clearance, self.directions)
+            apart = {layout.pair(_parts(meshing)) for meshing in self.meshings} | self.overrides.pairs(layout)
+            if not any(
+                map(self._merge, WeldRules(layout, self.overlaps, self.meshings, self.choices, sliders, apart).stages())
+            ):
+                return layout, sliders
+
+    def _slides(self, layout: Layout, sliders: Sliders) -> Iterator[Bond]:
+        taken: set[Pair] = {layout.pair(_parts(meshing)) for meshing in self.meshings} | self.overrides.pairs(layout)
+        for pair in sorted(layout.touches.keys() - taken):
+            if any(pair[1] in row.graph for row in layout.rows_of[pair[0]]):
+                continue
+            verdict, bond = sliders.judged(pair)
+            if bond and not (verdict == "flat" and _rubs(layout, pair, bond)):
+                yield _carried(layout, bond)
+
+    def _gears(self, layout: Layout) -> Iterator[Bond]:
+        for meshing in self.meshings:
+            if len(set(layout.pair(_parts(meshing)))) == 2:
+                first, second = (frame_along(wheel.centre, wheel.axis.direction) for wheel in meshing.wheels)
+                teeth = " and ".join(str(wheel.teeth) for wheel in meshing.wheels)
+                kind = "gear" if meshing.ratio < 0 else "belt"
+                yield Bond(
+                    kind,
+                    _parts(meshing),
+                    first,
+                    (f"gears, of {teeth} teeth",),
+                    second_frame=second,
+                    value=abs(meshing.ratio),
+                )
+
+    def _motion_of(self, bonds: list[Bond]) -> Callable[[Bond], Joint]:
+        analysis = analyze(as_assembly(self.survey.parts, [bond for bond in bonds if not bond.idle], {}))
+        return lambda bond: analysis.joint(*(part.body.id for part in bond.parts))
+
+
+def _parts(meshing: Meshing) -> tuple[Part, Part]:
+    return meshing.wheels[0].part, meshing.wheels[1].part
+
+
+def _rubs(layout: Layout, pair: Pair, flat: Bond) -> bool:
+    """Do two links only pass each other, each turning about an axis square to the faces?"""
+    normal = flat.frame[:3, 2]
+    return all(any(norm(cross(axis.direction, normal)) < 1e-3 for axis in layout.axes_of(group)) for group in pair)
+
+
+def _carried(layout: Layout, bond: Bond) -> Bond:
+    """A roller in a slot guides the part that carries it."""
+    parts = list(bond.parts)
+    for side, part in enumerate(parts):
+        if row := layout.pins.get(layout.group[part]):
+            hosts = [
+                p
+                for *_, fits in row.graph.edges(data="fits")
+                for p in fits[0].parts
+                if layout.group[p] not in layout.pins
+            ]
+            parts[side] = hosts[0] if hosts else part
+    return replace(bond, parts=(parts[0], parts[1]))

@@ -1,0 +1,41 @@
+"""What the contacts show that no joint accounts for."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+
+from kinjoint.contact.layout import Layout, Pair
+from kinjoint.contact.parts import Part
+from kinjoint.contact.sliders import Sliders
+from kinjoint.contact.survey import Survey
+from kinjoint.rigidity.words import listing
+
+
+def _pairs(pairs: Iterable[tuple[Part, Part]], word: str) -> str:
+    return listing(dict.fromkeys(f"{first.body.label} {word} {second.body.label}" for first, second in pairs), most=6)
+
+
+def remarks(found: Survey, layout: Layout, sliders: Sliders, meshing: set[Pair]) -> Iterator[str]:
+    overlaps = sorted(found.overlaps, key=lambda overlap: -overlap.share)
+    overlaps = [overlap for overlap in overlaps if layout.pair(overlap.parts) not in meshing]
+    moving = [o.parts for o in overlaps if len(set(layout.pair(o.parts)) - layout.pins.keys()) == 2]
+    fixed = [overlap.parts for overlap in overlaps if overlap.parts not in moving]
+    if moving:
+        yield f"Parts that move against each other overlap deeply: {_pairs(moving, 'in')}."
+    if fixed:
+        yield f"Fasteners, or parts of one rigid group, overlap deeply: {_pairs(fixed, 'in')}."
+    curves = [
+        contacts[0].parts
+        for pair, contacts in layout.touches.items()
+        if pair not in meshing
+        and pair not in layout.shared
+        and not layout.pins.keys() & pair
+        and sliders.verdict(pair) == "curve"
+    ]
+    if curves:
+        yield (
+            f"These touch only along a curve or at a point, as a cam, a rack or a thread does, and are not joined "
+            f"there: {_pairs(curves, 'on')}."
+        )
+    if alone := [part.body.label for part in found.untouched() if not layout.rows_of[layout.group[part]]]:
+        yield f"Nothing touches {listing(alone)}. Raise the clearance if something should."

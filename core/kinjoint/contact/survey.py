@@ -1,0 +1,88 @@
+"""Find every contact and overlap among some solids."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from kinjoint.contact.clearance import Clearance
+from kinjoint.contact.contact import Contact
+from kinjoint.contact.parts import Part, neighbours, place_parts
+from kinjoint.contact.patches import patches
+from kinjoint.contact.probe import Overlap, overlap_of, sampled_contact
+from kinjoint.contact.tangents import tangents
+from kinjoint.errors import KinJointError
+from kinjoint.geometry.transforms import Array, extent
+from kinjoint.model.solid import Solid
+from kinjoint.progress import Progress, reporting
+
+
+class NothingToTouchError(KinJointError):
+    """There are fewer than two solids."""
+
+
+@dataclass(eq=False)
+class Survey:
+    parts: list[Part]
+    clearance: Clearance
+    contacts: list[Contact] = field(default_factory=list)
+    overlaps: list[Overlap] = field(default_factory=list)
+
+    @cached_property
+    def size(self) -> float:
+        """The diameter of the whole."""
+        return 2 * extent(np.vstack([part.vertices for part in self.parts]))[1]
+
+    def untouched(self) -> list[Part]:
+        met = {part for contact in self.contacts for part in contact.parts}
+        met |= {part for overlap in self.overlaps for part in overlap.parts}
+        return [part for part in self.parts if part not in met]
+
+
+def survey(solids: Sequence[Solid], clearance: Clearance = Clearance(), progress: Progress | None = None) -> Survey:
+    found = match_faces(solids, clearance, progress)
+    touching = {contact.parts for contact in found.contacts}
+    for a, b in reporting(neighbours(found.parts, (clearance.fixed or 0.0) / 2), "Looking for overlaps", progress):
+        if overlap := overlap_of(a, b):
+            found.overlaps.append(overlap)
+        # Beside an exact contact, a mesh's error would only block motions that are really free.
+        elif (a, b) not in touching and (contact := sampled_contact(a, b, clearance.fixed)):
+            found.contacts.append(contact)
+    return found
+
+
+def match_faces(
+    solids: Sequence[Solid], clearance: Clearance = Clearance(), progress: Progress | None = None
+) -> Survey:
+    """The exact contacts alone, which need no mesh except on spheres."""
+    if len(solids) < 2:
+        raise NothingToTouchError(
+            f"There is {'only one' if solids else 'no'} solid, so nothing can touch. Give an assembly of solids."
+        )
+    found = Survey(place_parts(solids), clearance)
+    for a, b in reporting(neighbours(found.parts, _widest_gap(clearance) / 2), "Matching faces", progress):
+        found.contacts += exact_contacts(a, b, clearance)
+    return found
+
+
+def _widest_gap(clearance: Clearance) -> float:
+    """Boxes of features that touch are at most this far apart. A shaft's box is within its hole's."""
+    return float(clearance.flat(np.inf))
+
+
+def exact_contacts(a: Part, b: Part, clearance: Clearance) -> list[Contact]:
+    i, j = close_features(a, b, _widest_gap(clearance))
+    return [*patches(a, b, i, j, clearance), *tangents(a, b, i, j, clearance)] if len(i) else []
+
+
+def close_features(a: Part, b: Part, margin: float) -> tuple[Array, Array]:
+    """The pairs of features whose boxes come within the margin."""
+    first, second = a.surfaces, b.surfaces
+    (i,) = np.nonzero(((first.low <= b.box[1] + margin) & (first.high >= b.box[0] - margin)).all(axis=1))
+    (j,) = np.nonzero(((second.low <= a.box[1] + margin) & (second.high >= a.box[0] - margin)).all(axis=1))
+    meet = (first.low[i, None] <= second.high[j] + margin) & (first.high[i, None] >= second.low[j] - margin)
+    rows, columns = np.nonzero(meet.all(axis=2))
+    return i[rows], j[columns]

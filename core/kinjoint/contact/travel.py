@@ -1,0 +1,64 @@
+"""Is a shaft in a hole a hinge whose circlip nobody drew, or is it meant to slide?"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from kinjoint.contact.axes import Fit
+from kinjoint.contact.guides import blocked_slides
+from kinjoint.contact.layout import Layout, Row
+
+
+@dataclass(frozen=True)
+class Travel:
+    """The room to slide, in diameters. A `stopped` slide stands at one end of it."""
+
+    room: float = 0.0
+    stopped: bool = False
+    piston: bool = False
+
+
+def travel_between(layout: Layout, row: Row, first: int, second: int) -> Travel:
+    """The best that any step from one group to the other offers."""
+    if blocked_slides(layout.between(first, second), row.axis.direction) == 2:
+        return Travel()
+    best = max(
+        (_travel(layout, row, fits) for fits in row.path(first, second)),
+        key=lambda t: (not t.stopped and t.room, t.room),
+    )
+    shouldered = not row.graph.has_edge(first, second) and blocked_slides(
+        layout.between(first, second), row.axis.direction
+    )
+    return Travel() if shouldered else best
+
+
+def _spans(fits: list[Fit], side: int, row: Row) -> tuple[float, float]:
+    ends = [end for fit in fits for end in fit.parts[side].span(fit.features[side], row.axis.direction)]
+    return min(ends), max(ends)
+
+
+def _travel(layout: Layout, row: Row, fits: list[Fit]) -> Travel:
+    real = [fit for fit in fits if not fit.implied]
+    if not real:
+        return Travel()
+    shaft, hole = (layout.group[part] for part in real[0].parts)
+    real = [fit for fit in real if layout.group[fit.parts[0]] == shaft]
+    diameter = 2 * max(fit.radius for fit in real)
+    (start, end), (bottom, top) = _spans(real, 0, row), _spans(real, 1, row)
+    others = [other for other in row.graph[shaft] if other != hole]
+    taken = [layout.span(other, row) for other in others]
+    floor = max([start, *(high for low, high in taken if low < bottom and high < top)])
+    ceiling = min([end, *(low for low, high in taken if low > bottom and high > top)])
+    bare = max(bottom - floor, ceiling - top, 0.0) / diameter
+    empty = max(start - bottom, top - end, 0.0) / diameter * (row.graph.degree(hole) == 1)
+    if shaft in layout.pins:
+        # A rod that ends in a hole is mounted there, and a short pin in a deep hole is only short.
+        if min(bottom - start, end - top) < diameter / 2:
+            return Travel()
+        empty = 0.0
+    count = sum(blocked_slides(layout.between(hole, other), row.axis.direction) for other in (shaft, *others))
+    piston = empty > 0 and start >= bottom and end <= top
+    engaged = (min(end, top) - max(start, bottom)) / diameter
+    if count > 1 or (count and not piston and engaged < 3):
+        return Travel()
+    return Travel(max(bare, empty, engaged * count), bool(count), piston)

@@ -1,0 +1,93 @@
+"""Overlap of flat regions, each given as loose boundary segments (count, 2 ends, xy).
+
+A point is inside if a ray from it crosses the boundary an odd number of times, so holes and concave
+outlines need no special care. Regions are cut into slabs along y, within which every edge is straight.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from kinjoint.geometry.transforms import Array
+
+_MOST_SLABS = 200
+
+
+def _x_at(segments: Array, y: Array) -> Array:
+    (x0, y0), (x1, y1) = segments[..., 0, :].T, segments[..., 1, :].T
+    return x0 + (x1 - x0) * np.clip((y - y0) / (y1 - y0), 0, 1)
+
+
+def _crossing_levels(first: Array, second: Array) -> Array:
+    """The y of each point where the two boundaries cross."""
+    along, other = first[:, 1] - first[:, 0], second[:, 1] - second[:, 0]
+    dx, dy = second[:, 0, 0] - first[:, :1, 0], second[:, 0, 1] - first[:, :1, 1]
+    with np.errstate(all="ignore"):
+        scale = 1 / (along[:, :1] * other[:, 1] - along[:, 1:] * other[:, 0])
+        here, there = (dx * other[:, 1] - dy * other[:, 0]) * scale, (dx * along[:, 1:] - dy * along[:, :1]) * scale
+    rows, columns = np.nonzero((here > 0) & (here < 1) & (there > 0) & (there < 1))
+    return first[rows, 0, 1] + here[rows, columns] * along[rows, 1]
+
+
+def overlap(first: Array, second: Array, thinnest: float) -> tuple[float, Array]:
+    """The common area, and the trapezoids that make it up as (count, 4 corners, xy).
+
+    A strip narrower than `thinnest` is left out: it is two outlines that only meet.
+    """
+    nothing = 0.0, np.zeros((0, 4, 2))
+    if not len(first) or not len(second):
+        return nothing
+    low, high = max(first[..., 1].min(), second[..., 1].min()), min(first[..., 1].max(), second[..., 1].max())
+    if high - low <= 0:
+        return nothing
+    segments, of_first = np.concatenate([first, second]), np.arange(len(first) + len(second)) < len(first)
+    bottoms, tops = np.minimum(*segments[..., 1].T), np.maximum(*segments[..., 1].T)
+    kept = (tops > low) & (bottoms < high) & (tops > bottoms)
+    segments, of_first, bottoms, tops = segments[kept], of_first[kept], bottoms[kept], tops[kept]
+    levels = [bottoms, tops, [low, high]]
+    if of_first.sum() * (~of_first).sum() <= 400:
+        # Between long straight edges, a crossing is a corner of the overlap. Fine outlines have vertices enough.
+        levels.append(_crossing_levels(segments[of_first], segments[~of_first]))
+    cuts = np.unique(np.clip(np.concatenate(levels), low, high))
+    cuts = cuts[np.r_[True, np.diff(cuts) > 1e-7 * (high - low)]]
+    if len(cuts) > _MOST_SLABS:
+        cuts = cuts[np.linspace(0, len(cuts) - 1, _MOST_SLABS).astype(int)]
+    middles = (cuts[1:] + cuts[:-1]) / 2
+    slab, edge = np.nonzero((bottoms <= middles[:, None]) & (middles[:, None] < tops))
+    x = _x_at(segments[edge], middles[slab])
+    order = np.lexsort((x, slab))
+    slab, edge, x = slab[order], edge[order], x[order]
+    last = np.searchsorted(slab, slab, side="right") - 1
+    passed = np.cumsum([of_first[edge], ~of_first[edge]], axis=1)
+    inside = ((passed[:, last] - passed) % 2).all(axis=0)
+    (left,) = np.nonzero(inside[:-1] & (np.diff(x) > thinnest))
+    corners = np.empty((len(left), 4, 2))
+    for corner, (side, level) in enumerate(((0, 0), (1, 0), (1, 1), (0, 1))):
+        corners[:, corner, 1] = y = cuts[slab[left] + level]
+        corners[:, corner, 0] = _x_at(segments[edge[left + side]], y)
+    return float((x[left + 1] - x[left]) @ np.diff(cuts)[slab[left]]), corners
+
+
+def crossings(region: Array, y: float) -> Array:
+    """Where the line at this y enters and leaves the region, in rising x."""
+    cut = region[(region[:, 0, 1] <= y) != (region[:, 1, 1] <= y)]
+    return np.sort(_x_at(cut, np.asarray(y)))
+
+
+def contains(region: Array, x: float, y: float) -> bool:
+    return bool((crossings(region, y) > x).sum() % 2)
+
+
+def unrolled(heights: Array, angles: Array) -> Array:
+    """Segments on a cylinder as (height, angle), with those that pass the seam cut in two there."""
+    segments = np.stack([heights, angles], axis=-1)
+    wraps = np.abs(angles[:, 1] - angles[:, 0]) > np.pi
+    if not wraps.any():
+        return segments
+    low_end = np.take_along_axis(segments[wraps], np.argsort(angles[wraps], axis=1)[..., None], axis=1)
+    upper = low_end + np.array([[0, 2 * np.pi], [0, 0]])
+    lower = upper - [0, 2 * np.pi]
+    upper[:, 0, 1] += 1e-12
+    upper[:, 0, 0] = lower[:, 1, 0] = _x_at(upper, np.asarray(np.pi))
+    upper[:, 0, 1], lower[:, 1, 1] = np.pi, -np.pi
+    return np.concatenate([segments[~wraps], upper, lower])

@@ -1,0 +1,172 @@
+"""The solids of any document: Part, PartDesign, links, imported trees."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+
+import FreeCAD
+import numpy as np
+import Part
+
+from kinjoint.model import solid
+from kinjoint.model.assembly import Assembly
+from kinjoint.model.body import Body
+from kinjoint.progress import Progress, reporting
+from kinjoint.rigidity.words import listing
+from kinjoint_wb.placed import (
+    Document,
+    DocumentObject,
+    Placed,
+    Shape,
+    array_of,
+    document_of,
+    is_array,
+    is_folder,
+    is_link,
+    pose_of,
+)
+from kinjoint_wb.read.bodies import missing_target
+from kinjoint_wb.read.builtin_parts import is_part, members, top_assemblies
+from kinjoint_wb.read.faces import read_shape
+from kinjoint_wb.stored import stored_choices
+
+_DEEPEST = 64
+
+
+@dataclass
+class Solids:
+    solids: list[solid.Solid] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+def read_solids(target: Document | DocumentObject, progress: Progress | None = None) -> Solids:
+    """`target` is a document, or one container in it."""
+    document = document_of(target)
+    assemblies = top_assemblies(document) if target is document else [target] * target.TypeId.startswith("Assembly::")
+    inside = [member for assembly in assemblies for member in members(Placed.of(assembly))]
+    grounded = {member.object.ObjectToGround for member in inside if hasattr(member.object, "ObjectToGround")}
+    parts = [member for member in inside if is_part(member.object)]
+    # An author who has assembled several parts has said what moves as one. One part is a tree to open.
+    if len(parts) < 2:
+        roots = parts or ([Placed.of(obj) for obj in _roots(document)] if target is document else [Placed.of(target)])
+        parts = [leaf for root in roots for leaf in _leaves(root)]
+    reader = _Reader()
+    for placed in reporting(parts, "Reading faces", progress):
+        reader.add(placed, placed.object in grounded, split=len(parts) == 1)
+    if reader.empty:
+        reader.found.warnings.append(f"Left out, for they have faces or a mesh but no solid: {listing(reader.empty)}.")
+    return reader.found
+
+
+def with_ids(document: Document, pairs: Sequence[Sequence[str]]) -> tuple[tuple[str, str, str], ...]:
+    """Choices for pairs, with ids in place of labels, and only the last one for each pair."""
+    known = {name for pair in stored_choices(document).pairs for name in pair[:2]}
+    names = {name for pair in pairs for name in pair[:2]} - known
+    named = Assembly(tuple(piece.body for piece in read_solids(document).solids) if names else ())
+    chosen = [(*(named.body(name).id if name in names else name for name in pair[:2]), pair[2]) for pair in pairs]
+    return tuple((first, second, kind) for first, second, kind in {frozenset(c[:2]): c for c in chosen}.values())
+
+
+def _is_container(obj: DocumentObject) -> bool:
+    return is_folder(obj) or obj.isDerivedFrom("App::Part") or obj.isDerivedFrom("App::LinkGroup")
+
+
+def _roots(document: Document) -> list[DocumentObject]:
+    """What is on show at the top of the tree, less the originals of the parts that a container links to."""
+    tops = [obj for obj in document.Objects if len(Placed.of(obj).path) == 1 and not is_folder(obj)]
+    shown = [obj for obj in tops if obj.Visibility and (is_part(obj) or _is_container(obj))]
+
+    def is_source(obj: DocumentObject) -> bool:
+        links = [
+            user for user in obj.InList if is_link(user) and user.Document == document and user.getLinkedObject() == obj
+        ]
+        return bool(links) and all(user.getParentGeoFeatureGroup() not in (None, obj) for user in links)
+
+    return [obj for obj in shown if not is_source(obj)]
+
+
+def _leaves(placed: Placed) -> Iterator[Placed]:
+    obj = placed.object
+    if len(placed.path) > _DEEPEST:
+        return
+    if is_array(obj) and placed.path[-1] is obj:
+        children = obj.ElementList or range(obj.ElementCount)
+    elif _is_container(target := obj.getLinkedObject()):
+        listed = getattr(target, "ElementList", None) or target.Group
+        children = [
+            child
+            for child in listed
+            if child.Visibility and not is_folder(child) and (is_part(child) or _is_container(child))
+        ]
+    else:
+        yield placed
+        return
+    for child in children:
+        yield from _leaves(placed.child(child))
+
+
+def _product(placed: Placed) -> str:
+    """The container whose solids all lie in its own frame, as the pieces of one imported part do."""
+    if len(placed.path) < 3 or isinstance(placed.path[-1], int) or not placed.object.Placement.isIdentity():
+        return ""
+    parent = Placed(placed.path[:-1])
+    siblings: Sequence[DocumentObject] = getattr(parent.object.getLinkedObject(), "Group", ())
+    return parent.id if siblings and not any(map(_is_container, siblings)) else ""
+
+
+def _solid_siblings(placed: Placed) -> list[DocumentObject]:
+    siblings = placed.path[-2].getLinkedObject().Group if _product(placed) else []
+    return [obj for obj in siblings if hasattr(obj, "Shape") and obj.Shape.countElement("Solid")]
+
+
+def _label(placed: Placed) -> str:
+    """Some exporters call every solid SOLID, and name only the product that holds it."""
+    return Placed(placed.path[:-1]).label if len(_solid_siblings(placed)) == 1 else placed.label
+
+
+class _Reader:
+    def __init__(self) -> None:
+        self.found = Solids()
+        self.empty: list[str] = []
+        self._known: dict[int, list[tuple[Shape, solid.Shape]]] = {}
+
+    def add(self, placed: Placed, grounded: bool, split: bool) -> None:
+        if missing := missing_target(placed.object):
+            self.found.warnings.append(f"'{placed.label}' has no shape, as {missing} is missing.")
+            return
+        shape = Part.getShape(placed.path[0], placed.subname)
+        solids = shape.Solids
+        if not solids:
+            is_surface = (
+                shape.countElement("Face") and shape.BoundBox.DiagonalLength < 1e9 and not _is_datum(placed.object)
+            )
+            if (is_surface or placed.object.isDerivedFrom("Mesh::Feature")) and not _solid_siblings(placed):
+                self.empty.append(placed.label)
+        body = Body(placed.id, pose_of(placed.placement), grounded, _label(placed))
+        if split and len(solids) > 1:
+            for number, piece in enumerate(solids, 1):
+                self._add_shape(replace(body, id=f"{body.id}.Solid{number}", label=f"{body.label} {number}"), piece, "")
+        elif solids:
+            self._add_shape(body, solids[0] if len(solids) == 1 else shape, _product(placed))
+
+    def _add_shape(self, body: Body, shape: Shape, product: str) -> None:
+        """Copies of one shape are read once. A mirrored or scaled copy is a shape of its own."""
+        placement = shape.Placement
+        if np.abs(array_of(shape.Matrix) - array_of(placement.toMatrix())).max() > 1e-9:
+            shape = Part.Compound([shape.transformed(FreeCAD.Matrix(), copy=True)])
+            placement = shape.Placement
+        shape.Placement = FreeCAD.Placement()
+        known = self._known.setdefault(shape.countElement("Face"), [])
+        data = next(
+            (data for other, data in known if other.isPartner(shape) and other.Orientation == shape.Orientation), None
+        )
+        if data is None:
+            known.append(
+                (shape, data := read_shape(shape if shape.ShapeType == "Solid" else Part.Compound(shape.Solids)))
+            )
+        self.found.solids.append(solid.Solid(body, data, pose_of(placement), product))
+
+
+def _is_datum(obj: DocumentObject) -> bool:
+    return obj.isDerivedFrom("Part::Datum") or obj.isDerivedFrom("Part::Part2DObject")

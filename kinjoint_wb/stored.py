@@ -1,0 +1,61 @@
+"""KinJoint's own objects in a document. Their property names are a file format: see docs/formats.md."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from kinjoint.contact.choices import Choices
+from kinjoint.errors import KinJointError
+from kinjoint_wb.placed import Document, DocumentObject
+
+FORMAT = 1
+
+
+def role(obj: DocumentObject) -> str:
+    """What KinJoint made this object for; empty if it is the user's own."""
+    return str(getattr(obj, "KinJointRole", ""))
+
+
+def with_role(document: Document, wanted: str) -> list[DocumentObject]:
+    found = [obj for obj in document.Objects if role(obj) == wanted]
+    if newer := [obj.KinJointFormat for obj in found if obj.KinJointFormat > FORMAT]:
+        raise KinJointError(
+            f"'{document.Label}' holds KinJoint objects of format {newer[0]}, and this KinJoint reads up to "
+            f"{FORMAT}. Update KinJoint."
+        )
+    return found
+
+
+def store(obj: DocumentObject, name: str, kind: str, value: Any, tip: str = "") -> None:
+    """Set a read-only property. One without a tip is hidden."""
+    if name not in obj.PropertiesList:
+        obj.addProperty(f"App::Property{kind}", name, "KinJoint", tip)
+        obj.setEditorMode(name, 1 if tip else 2)
+    setattr(obj, name, value)
+
+
+def new_object(document: Document, type_id: str, new_role: str) -> DocumentObject:
+    obj = document.addObject(type_id, f"KinJoint{new_role}")
+    store(obj, "KinJointRole", "String", new_role)
+    store(obj, "KinJointFormat", "Integer", FORMAT)
+    return obj
+
+
+def stored_choices(document: Document) -> Choices:
+    for obj in with_role(document, "Choices"):
+        clearance = obj.Clearance.Value if obj.UseClearance else None
+        return Choices(clearance, tuple(obj.Without), tuple(tuple(pair.split(" ")) for pair in obj.Pairs))
+    return Choices()
+
+
+def store_choices(document: Document, choices: Choices) -> None:
+    """The pairs must be given by id, and an id has no space in it."""
+    obj = next(iter(with_role(document, "Choices")), None)
+    if obj is None:
+        obj = new_object(document, "App::FeaturePython", "Choices")
+        obj.Label = "KinJoint choices"
+    store(obj, "UseClearance", "Bool", choices.clearance is not None, "Use one clearance for every feature")
+    store(obj, "Clearance", "Length", choices.clearance or 0.0, "How far apart faces may be and still touch")
+    store(obj, "Without", "StringList", list(choices.without), "The rules that are switched off")
+    store(obj, "Pairs", "StringList", [" ".join(pair) for pair in choices.pairs], "Two parts, and their joint")
+    obj.purgeTouched()
