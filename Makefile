@@ -2,19 +2,23 @@
 PYTHON ?= /usr/bin/python3
 KINJOINT = $(PYTHON) -m kinjoint_wb
 
-.PHONY: setup demo test lint translations
+.PHONY: setup demo test bench lint translations
 
 setup:
 	@tools/install-packages
 
 demo: setup
 	mkdir -p build
-	$(KINJOINT) example jansen -o build/jansen.FCStd
-	$(KINJOINT) analyze build/jansen.FCStd -o build/jansen-joints.FCStd
-	@echo "Open build/jansen-joints.FCStd in FreeCAD to see the joints."
+	$(KINJOINT) example jansen -o build/jansen.step
+	$(KINJOINT) analyze build/jansen.step --ground Frame -o build/jansen.FCStd
+	@echo "Open build/jansen.FCStd in FreeCAD to see the joints."
 
 test: setup
 	$(PYTHON) -m pytest -q
+
+# FILES are the CAD files to time. Without any, a walker from the catalogue is used.
+bench: setup
+	$(PYTHON) benchmarks/contacts.py $(FILES)
 
 lint: .venv/bin/mypy
 	.venv/bin/ruff check .

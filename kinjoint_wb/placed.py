@@ -122,17 +122,6 @@ class Placed:
         return placement
 
 
-def selected_bodies(document: Document, ids: list[str], picks: list[tuple[DocumentObject, str]]) -> list[str]:
-    """The bodies that hold these picks, each a top object and a subname such as Part.Box.Face3."""
-    paths = {body: placed for body in ids if (placed := Placed.find(document, body))}
-    found = []
-    for top, subname in picks:
-        picked = Placed.of(top).follow([name for name in subname.split(".")[:-1] if not name.startswith(";")])
-        steps = tuple(step for step in picked.path if isinstance(step, int) or not is_folder(step)) if picked else ()
-        found += [body for body, placed in paths.items() if steps[: len(placed.path)] == placed.path]
-    return list(dict.fromkeys(found))
-
-
 def _name(step: DocumentObject | int) -> str:
     return str(step) if isinstance(step, int) else step.Name
 

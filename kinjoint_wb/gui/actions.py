@@ -46,7 +46,7 @@ def analyse(source: str = "auto", target: str = "") -> None:
     if analysis.assembly.source == "contacts":
         controls = ContactControls(document, analysis, lambda: analyse("contacts", target))
     # This may be running in a signal of the panel that the new one replaces.
-    QtCore.QTimer.singleShot(0, lambda: AnalysisPanel(document, analysis, controls).open())
+    QtCore.QTimer.singleShot(0, lambda: AnalysisPanel(document, analysis, controls).display())
 
 
 def analyse_contacts() -> None:

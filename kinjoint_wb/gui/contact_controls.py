@@ -13,8 +13,9 @@ from kinjoint_wb.gui.commands import guarded
 from kinjoint_wb.gui.qt import QtWidgets
 from kinjoint_wb.gui.recording import record
 from kinjoint_wb.gui.resources import translate
+from kinjoint_wb.gui.selection import selected
 from kinjoint_wb.gui.text_window import show_text
-from kinjoint_wb.placed import Document, selected_bodies
+from kinjoint_wb.placed import Document
 from kinjoint_wb.stored import stored_choices
 
 
@@ -72,12 +73,7 @@ class ContactControls(QtWidgets.QWidget):
             self._choose(replace(self.choices, clearance=self.clearance.value() or None))
 
     def _selected(self) -> list[str]:
-        picks = [
-            (entry.Object, name)
-            for entry in FreeCADGui.Selection.getSelectionEx(self.document.Name, 0)
-            for name in entry.SubElementNames or ("",)
-        ]
-        return selected_bodies(self.document, [body.id for body in self.analysis.assembly.bodies], picks)
+        return selected(self.document, [body.id for body in self.analysis.assembly.bodies])
 
     def _set_pair(self, kind: str) -> None:
         if len(pair := self._selected()) != 2:

@@ -8,9 +8,10 @@ from typing import ClassVar
 import FreeCAD
 import FreeCADGui
 
+from kinjoint_wb.gui import selection
 from kinjoint_wb.gui.qt import QtCore, QtGui, QtWidgets
 from kinjoint_wb.gui.resources import icon
-from kinjoint_wb.placed import Document, Placed
+from kinjoint_wb.placed import Document
 
 
 def plain_label(text: str = "") -> QtWidgets.QLabel:
@@ -39,7 +40,7 @@ class Panel:
     def is_open() -> bool:
         return Panel._open is not None
 
-    def open(self) -> None:
+    def display(self) -> None:
         """Take the place of the panel of ours that is open, if there is one."""
         if Panel._open:
             Panel._open.reject()
@@ -48,10 +49,7 @@ class Panel:
         FreeCADGui.Control.showDialog(self)
 
     def select(self, bodies: Iterable[str]) -> None:
-        FreeCADGui.Selection.clearSelection()
-        for body in bodies:
-            if placed := Placed.find(self.document, body):
-                FreeCADGui.Selection.addSelection(self.document.Name, placed.path[0].Name, placed.subname)
+        selection.select(self.document, bodies)
 
     def getStandardButtons(self) -> int:
         close = QtWidgets.QDialogButtonBox.Close

@@ -40,17 +40,11 @@ def read_document(
             " ".join(warnings) or f"'{target.Label}' holds no assembly with joints. Read its contacts instead."
         )
     declared = read_builtin(assemblies) if assemblies and source != "contacts" else None
-    if declared and (declared.constraints or source == "constraints"):
+    # Joints that are all broken or suppressed are still the answer: contacts would weld what they leave loose.
+    if declared and (declared.constraints or declared.ignored or source == "constraints"):
         return replace(declared, warnings=(*warnings, *declared.warnings))
-    try:
-        assembly = _from_contacts(target, choices, progress)
-    except NothingToTouchError:
-        # The reason why there are no solids, such as a missing file, says more than that there are none.
-        if declared is None or not declared.ignored:
-            raise
-        assembly = declared
-    ignored = declared.ignored if declared else ()
-    return replace(assembly, name=document.Label, ignored=ignored, warnings=(*warnings, *assembly.warnings))
+    assembly = _from_contacts(target, choices, progress)
+    return replace(assembly, name=document.Label, warnings=(*warnings, *assembly.warnings))
 
 
 def survey_document(

@@ -57,10 +57,17 @@ def _solids(shape: Shape) -> list[Shape]:
     children = shape.childShapes()
     solids = [solid for child in children if child.ShapeType != "Face" for solid in _solids(child) if child.Faces]
     if faces := [child for child in children if child.ShapeType == "Face"]:
-        sewn = Part.Compound(faces)
-        sewn.sewShape(1e-5 * sewn.BoundBox.DiagonalLength)
-        for shell in sewn.Shells:
+        for shell in _shells(faces):
             solids.append(Part.Solid(shell) if shell.isClosed() else shell)
             if shell.isClosed() and solids[-1].Volume < 0:
                 solids[-1].reverse()
     return solids
+
+
+def _shells(faces: list[Shape]) -> list[Shape]:
+    sewn = Part.Compound(faces)
+    sewn.sewShape(1e-5 * sewn.BoundBox.DiagonalLength)
+    if sum(len(shell.Faces) for shell in sewn.Shells) == len(faces):
+        return list(sewn.Shells)
+    # Sewing leaves faces out under FreeCAD 0.20, where a shell takes them all.
+    return [Part.Shell(faces)]

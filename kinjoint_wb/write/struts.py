@@ -34,7 +34,7 @@ def _fittings(kind: str) -> tuple[tuple[Shape, float], tuple[Shape, float]]:
         return (_square(10, -40, 8).cut(_square(5, -38, 9)), -39), (bar, 29)
     if kind == "spherical":
         ball = Part.makeSphere(5)
-        return (_rod(7, -8, 2).cut(ball), -7), (ball, 0)
+        return (_rod(7, -8, 2).cut(ball), -7), (ball.fuse(_rod(2, 0, 13)), 12)
     return (_square(5, -5, 0), -2.5), (_square(4, 0, 4), 2)
 
 

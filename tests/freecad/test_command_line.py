@@ -92,3 +92,46 @@ def test_public_assemblies_have_their_expected_freedoms(cli, corpus):
         if RELEASE >= (1, 0) or case["file"].endswith(".asmt"):
             report = json.loads(cli("analyze", corpus / case["file"], "--source", "constraints", "--json", "-").stdout)
             assert report["mobility"] + report["idle"] == case["freedoms"], case["file"]
+
+
+def test_public_solids_have_their_expected_mobility(cli, corpus):
+    cases = [
+        c for c in json.loads((corpus / "expected.json").read_text()) if c["kind"] == "contacts" and "mobility" in c
+    ]
+    assert cases
+    for case in cases:
+        if RELEASE >= (1, 0) or case["file"].startswith("step"):
+            report = json.loads(cli("analyze", corpus / case["file"], "--source", "contacts", "--json", "-").stdout)
+            assert report["mobility"] == case["mobility"], case["file"]
+
+
+def test_a_step_file_is_recognised_questioned_and_overruled(cli):
+    cli("example", "crank-rocker", "-o", "bars.step")
+
+    def report(file, *words):
+        return json.loads(cli("analyze", file, "--ground", "Frame", *words, "--json", "-").stdout)
+
+    plain = report("bars.step", "--cone")
+    assert (plain["source"], plain["mobility"], plain["cone"]["rank"], plain["cone"]["keeping"]) == (
+        "contacts",
+        1,
+        17,
+        1,
+    )
+    assert report("bars.step", "--hold-rotation", "Crank")["cone"]["keeping"] == 0
+    assert (
+        report("bars.step", "--pair", "Coupler", "Rocker", "free", "--clearance", "0,1mm", "-o", "cut.FCStd")[
+            "mobility"
+        ]
+        == 3
+    )
+    assert report("cut.FCStd")["mobility"] == 3
+    assert "no rule called 'pins'" in cli("analyze", "bars.step", "--without", "pins", status=2).stderr
+    assert "holds no assembly" in cli("analyze", "bars.step", "--source", "constraints", status=2).stderr
+
+
+@pytest.mark.parametrize("name", ["bad.step", "bad.igs", "bad.brep"])
+@pytest.mark.parametrize("content", ["", "ISO-10303-21;\nHEADER;", "junk END-ISO-10303-21;"])
+def test_a_damaged_exchange_file_gets_one_line(cli, tmp_path, name, content):
+    (tmp_path / name).write_text(content)
+    assert cli("analyze", name, status=2).stderr.count("\n") == 1

@@ -40,7 +40,7 @@ def play(tmp_path):
         (tmp_path / "verdict").write_text("FreeCAD stopped before the scene ended")
         done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True)
         verdict = (tmp_path / "verdict").read_text()
-        assert verdict == "passed", f"{verdict}\n{done.stderr[-3000:]}"
+        assert verdict == "passed", f"{verdict}\n{done.stderr[:3000]}"
         assert "Traceback" not in done.stderr, done.stderr[-3000:]
         return done.stderr
 

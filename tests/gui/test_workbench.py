@@ -24,3 +24,12 @@ def test_a_document_annotated_headless_keeps_its_looks_and_opens_without_the_add
     play("analysis.save_in_colour")
     cli("analyze", "coloured.FCStd", "-o", "annotated.FCStd")
     assert "kinjoint" not in play("analysis.open_annotated", installed=False).lower()
+
+
+def test_a_step_file_is_recognised_and_overruled_from_the_panel(play, cli):
+    cli("example", "slider-crank", "-o", "machine.step")
+    play("contacts.overrule")
+
+
+def test_long_work_shows_progress_and_can_be_cancelled(play):
+    play("contacts.cancel")

@@ -56,6 +56,30 @@ def view_pixels():
     return [image.pixelColor(corner.x() + x, corner.y() + y).getRgb()[:3] for x in xs for y in ys]
 
 
+def panel():
+    from kinjoint_wb.gui.panel import Panel
+
+    return Panel._open
+
+
+def choose(text):
+    (item, *_) = panel().tree.findItems(text, QtCore.Qt.MatchContains | QtCore.Qt.MatchRecursive)
+    panel().tree.setCurrentItem(item)
+    settle()
+    selected = FreeCADGui.Selection.getSelectionEx("", 0)
+    return sorted(name for entry in selected for name in entry.SubElementNames or [f"{entry.ObjectName}."])
+
+
+def frame_all(direction=(-0.45, -0.35, -1)):
+    view = FreeCADGui.ActiveDocument.ActiveView
+    view.setCameraOrientation(
+        FreeCAD.Rotation(FreeCAD.Vector(), FreeCAD.Vector(0, 1, 0), -FreeCAD.Vector(*direction), "ZYX").Q
+    )
+    settle(1)
+    view.fitAll()
+    settle(1)
+
+
 def _play():
     verdict = "passed"
     try:

@@ -23,6 +23,7 @@ RULES = (
     "drive-shaft",
     "mounted",
     "servo-horn",
+    "bearing",
 )
 PAIR_TYPES = ("fixed", "free", "revolute", "prismatic", "cylindrical", "spherical", "planar")
 

@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import connected_components
+from scipy.spatial import KDTree
 
 from kinjoint.geometry.transforms import Array, cross, dot, norm, reject, unit
 from kinjoint.geometry.triangles import Triangles, spread_points, volume_and_centroid
@@ -102,6 +103,24 @@ class Features:
                 [self.shape.outline(face) for face in self.faces[feature].tolist()]
             )
         return self._outlines[feature]
+
+    def whole_outline(self, feature: int) -> Array:
+        """The outline of a feature, with those of the faces that a boolean operation split off the same flat."""
+        surfaces, slack, points = self.surfaces, 1e-6 * self.size, self.outline(feature).reshape(-1, 3)
+        if surfaces.kind[feature] != PLANE:
+            return points
+        normal = surfaces.axis[feature]
+        level = (surfaces.kind == PLANE) & (surfaces.axis @ normal > 1 - 1e-9)
+        level &= np.abs((surfaces.origin - surfaces.origin[feature]) @ normal) <= slack
+        others = set(np.flatnonzero(level).tolist()) - {feature}
+        while others:
+            tree = KDTree(points)
+            joined = [other for other in others if tree.query(self.outline(other))[0].min() <= slack]
+            if not joined:
+                break
+            points = np.concatenate([points, *(self.outline(other).reshape(-1, 3) for other in joined)])
+            others -= set(joined)
+        return points
 
     @cached_property
     def _mesh(self) -> tuple[Triangles, Array]:

@@ -101,7 +101,7 @@ def _runs(walls: Sequence[Contact], direction: Array) -> tuple[float, float, flo
     forwards, backwards = [], []
     for contact in walls:
         (low, high), (bottom, top) = (
-            np.percentile(part.outline(feature) @ direction, [0, 100])
+            np.percentile(part.placed(part.features.whole_outline(feature)) @ direction, [0, 100])
             for part, feature in zip(contact.parts, contact.features, strict=True)
         )
         forwards.append(max(high - top, low - bottom, 0.0))

@@ -8,7 +8,8 @@ from dataclasses import replace
 import networkx as nx
 
 from kinjoint.contact.axes import fit_of, gather_axes, is_fit
-from kinjoint.contact.bonds import Bond, as_assembly
+from kinjoint.contact.bearings import find_bearings
+from kinjoint.contact.bonds import Bond, as_assembly, weld
 from kinjoint.contact.choices import Choices
 from kinjoint.contact.clearance import Clearance
 from kinjoint.contact.directions import Directions
@@ -48,11 +49,16 @@ class _Intent:
         self.survey, self.choices = found, choices
         self.overrides = Overrides(found, choices)
         kept = self.overrides.leaves_alone
-        contacts = [contact for contact in found.contacts if kept(contact.parts)]
-        self.overlaps = [overlap for overlap in found.overlaps if kept(overlap.parts)]
+        self.bearings = list(find_bearings(found)) if choices.uses("bearing") else []
+        filling = {part for bearing in self.bearings for part in bearing.filling}
+        contacts = [contact for contact in found.contacts if kept(contact.parts) and filling.isdisjoint(contact.parts)]
+        self.overlaps = [
+            overlap for overlap in found.overlaps if kept(overlap.parts) and filling.isdisjoint(overlap.parts)
+        ]
         self.touches = [contact for contact in contacts if not is_fit(contact)]
         fits = [fit_of(contact) for contact in found.contacts if is_fit(contact)]
         fits += implied_pins(found, fits) if choices.uses("implied-pin") else ()
+        fits = [fit for fit in fits if filling.isdisjoint(fit.parts)] + [bearing.fit for bearing in self.bearings]
         flats = [[c.normals[0], c.parts[1].surfaces.axis[c.features[1]]] for c in self.touches if c.kind == "plane"]
         self.directions = Directions([fit.directions for fit in fits] + flats)
         self.all_axes = gather_axes(fits, self.directions)
@@ -66,6 +72,7 @@ class _Intent:
     def assembly(self) -> Assembly:
         chosen = self.overrides.bonds(self.all_axes, self.directions)
         self._merge(bond for bond in chosen if bond.kind == "fixed")
+        self._merge(weld((b.fit.parts[0], part), b.fit.centre, "bearing") for b in self.bearings for part in b.filling)
         layout, sliders = self._weld()
         others = [*self.welds, *(bond for bond in chosen if bond.kind != "fixed"), *self._slides(layout, sliders)]
         hinges = Hinges(layout, self.choices, self.overrides.pairs(layout))
@@ -75,7 +82,9 @@ class _Intent:
             for pin, row in layout.pins.items()
             for part in layout.members[pin]
         }
-        warnings = tuple(remarks(self.survey, layout, sliders, {layout.pair(_parts(m)) for m in self.meshings}))
+        warnings = tuple(
+            remarks(self.survey, layout, sliders, self.welds, {layout.pair(_parts(m)) for m in self.meshings})
+        )
         return replace(as_assembly(self.survey.parts, bonds, pin_axes), warnings=warnings)
 
     def _merge(self, welds: Iterable[Bond]) -> bool:

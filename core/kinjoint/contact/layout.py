@@ -14,7 +14,8 @@ from kinjoint.contact.axes import Axis, Fit
 from kinjoint.contact.contact import Contact
 from kinjoint.contact.guides import blocked_turns
 from kinjoint.contact.parts import Part
-from kinjoint.geometry.transforms import Array, norm, reject
+from kinjoint.geometry.roundness import fills_circle
+from kinjoint.geometry.transforms import Array, apply, frame_along, invert, norm, reject
 
 # A nut or a washer reaches out this many radii of its hole. A wheel or a lever reaches further.
 _PIN_REACH = 3.6
@@ -125,20 +126,23 @@ def radial_reach(members: Sequence[Part], axis: Axis) -> float:
 def is_bare_pin(layout: Layout, number: int) -> bool:
     """A shaft with no head, as opposed to a screw, a nut or a wheel."""
     row = layout.pins[number]
-    radii = [
-        fit.radius
-        for *_, fits in row.graph.edges(number, data="fits")
-        for fit in fits
-        if layout.group[fit.parts[0]] == number
-    ]
-    return radial_reach(layout.members[number], row.axis) < 1.2 * max(radii, default=0.0)
+    fits = [fit for *_, fits in row.graph.edges(number, data="fits") for fit in fits if not fit.implied]
+    if not fits or any(layout.group[fit.parts[0]] != number for fit in fits):
+        return False
+    return radial_reach(layout.members[number], row.axis) < 1.2 * max(fit.radius for fit in fits)
+
+
+def _is_round(part: Part, axis: Axis) -> bool:
+    return fills_circle(apply(invert(frame_along(axis.point, axis.direction)), part.vertices)[:, :2])
 
 
 def _is_pin(layout: Layout, number: int, row: Row, size: float) -> bool:
     members, axis = layout.members[number], row.axis
     fits = [fit for *_, fits in row.graph.edges(number, data="fits") for fit in fits]
     radius, reach = max(fit.radius for fit in fits), radial_reach(members, axis)
-    if reach > min(_PIN_REACH * radius, _WIDEST_PIN * size):
+    # A round foot or knob on one screw that was left out is no wheel, however small the screw.
+    screwed_on = all(fit.rule == "implied-pin" for fit in fits) and len(members) == 1 and _is_round(members[0], axis)
+    if reach > _WIDEST_PIN * size or (reach > _PIN_REACH * radius and not screwed_on):
         return False
     around = [
         c if pair[1] == number else c.turned()

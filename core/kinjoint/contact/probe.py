@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from kinjoint.contact.contact import Contact
 from kinjoint.contact.parts import Part
-from kinjoint.geometry.transforms import Array
+from kinjoint.geometry.transforms import Array, dot
 
 # Of a part's size: how far its mesh may stray from its faces, and how deep an overlap must be to count.
 MESH_DEFLECTION = 0.002
@@ -50,31 +51,45 @@ def overlap_of(a: Part, b: Part) -> Overlap | None:
     return max(found, key=lambda overlap: overlap.share, default=None)
 
 
+class _Hits(NamedTuple):
+    """Points of one part on another's mesh, that mesh's normals, and whether its faces there are flat."""
+
+    points: Array
+    normals: Array
+    flat: Array
+    area: float
+
+
 def sampled_contact(a: Part, b: Part, fixed_clearance: float | None) -> Contact | None:
-    """Vertices and surface points of either part that lie on the other's mesh, with that mesh's normal."""
+    """Vertices and surface points of either part that lie on the other's mesh."""
     reach = (fixed_clearance or 0.0) + MESH_DEFLECTION * min(a.features.size, b.features.size)
-    points, normals, area = [], [], 0.0
-    for guest, host, sign in ((b, a, 1), (a, b, -1)):
-        spread, facing = guest.features.samples
-        seen, which = _seen_by(host, guest, np.vstack([spread, guest.features.vertices]), reach)
-        point, triangle = host.features.triangles.within(seen, reach)
-        if len(point):
-            outwards = host.features.triangles.normals[triangle] @ host.matrix[:3, :3].T
-            own = facing[np.minimum(which[point], len(spread) - 1)] @ guest.matrix[:3, :3].T
-            # A vertex has no normal of its own. It counts if its part stands off on the outer side.
-            is_vertex = which[point] >= len(spread)
-            kept = np.where(
-                is_vertex,
-                _stands_off(guest, host.placed(seen[point]), outwards, reach),
-                (own * outwards).sum(axis=1) < -0.9,
-            )
-            if (count := len(np.unique(point[kept & ~is_vertex]))) >= 2 * _FEWEST:
-                area = max(area, float(guest.features.triangles.areas.sum()) * count / len(spread))
-            points.append(host.placed(seen[point[kept]]))
-            normals.append(sign * outwards[kept])
-    if not sum(map(len, points)):
+    on_a, on_b = _hits(a, b, reach), _hits(b, a, reach)
+    flat = np.concatenate([on_a.flat, on_b.flat])
+    if not len(flat):
         return None
-    return Contact((a, b), "sampled", (), np.vstack(points), np.vstack(normals), area=area)
+    # A flat face's normal is exact, and that of a curved one's facet is not.
+    kept = flat | (not flat.any())
+    points, normals = np.vstack([on_a.points, on_b.points]), np.vstack([on_a.normals, -on_b.normals])
+    return Contact((a, b), "sampled", (), points[kept], normals[kept], area=max(on_a.area, on_b.area))
+
+
+def _hits(host: Part, guest: Part, reach: float) -> _Hits:
+    spread, facing = guest.features.samples
+    seen, which = _seen_by(host, guest, np.vstack([spread, guest.features.vertices]), reach)
+    point, triangle = host.features.triangles.within(seen, reach)
+    points, outwards = host.placed(seen[point]), host.features.triangles.normals[triangle] @ host.matrix[:3, :3].T
+    is_vertex = which[point] >= len(spread)
+    kept = dot(facing[np.where(is_vertex, 0, which[point])] @ guest.matrix[:3, :3].T, outwards) < -0.9
+    if is_vertex.any():
+        # A vertex has no normal of its own. It counts if its part stands off on the outer side.
+        kept[is_vertex] = _stands_off(guest, points[is_vertex], outwards[is_vertex], reach)
+    faces = host.features.shape.faces
+    flat = np.array(
+        [faces[face].surface == "plane" for face in host.features.triangle_faces[triangle[kept]]], dtype=bool
+    )
+    count = len(np.unique(point[kept & ~is_vertex]))
+    area = float(guest.features.triangles.areas.sum()) * count / len(spread) if count >= 2 * _FEWEST else 0.0
+    return _Hits(points[kept], outwards[kept], flat, area)
 
 
 def _stands_off(guest: Part, points: Array, outwards: Array, reach: float) -> Array:

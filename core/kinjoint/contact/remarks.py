@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 
+from kinjoint.contact.bonds import Bond
 from kinjoint.contact.layout import Layout, Pair
 from kinjoint.contact.parts import Part
 from kinjoint.contact.sliders import Sliders
@@ -15,7 +16,7 @@ def _pairs(pairs: Iterable[tuple[Part, Part]], word: str) -> str:
     return listing(dict.fromkeys(f"{first.body.label} {word} {second.body.label}" for first, second in pairs), most=6)
 
 
-def remarks(found: Survey, layout: Layout, sliders: Sliders, meshing: set[Pair]) -> Iterator[str]:
+def remarks(found: Survey, layout: Layout, sliders: Sliders, welds: list[Bond], meshing: set[Pair]) -> Iterator[str]:
     overlaps = sorted(found.overlaps, key=lambda overlap: -overlap.share)
     overlaps = [overlap for overlap in overlaps if layout.pair(overlap.parts) not in meshing]
     moving = [o.parts for o in overlaps if len(set(layout.pair(o.parts)) - layout.pins.keys()) == 2]
@@ -37,5 +38,7 @@ def remarks(found: Survey, layout: Layout, sliders: Sliders, meshing: set[Pair])
             f"These touch only along a curve or at a point, as a cam, a rack or a thread does, and are not joined "
             f"there: {_pairs(curves, 'on')}."
         )
+    if resting := [bond.parts for bond in welds if bond.rules == ("resting",)]:
+        yield f"These only rest on each other, and are taken as fixed: {_pairs(resting, 'with')}."
     if alone := [part.body.label for part in found.untouched() if not layout.rows_of[layout.group[part]]]:
         yield f"Nothing touches {listing(alone)}. Raise the clearance if something should."

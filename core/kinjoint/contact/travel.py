@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from kinjoint.contact.axes import Fit
 from kinjoint.contact.guides import blocked_slides
-from kinjoint.contact.layout import Layout, Row
+from kinjoint.contact.layout import Layout, Row, radial_reach
 
 
 @dataclass(frozen=True)
@@ -51,11 +51,12 @@ def _travel(layout: Layout, row: Row, fits: list[Fit]) -> Travel:
     ceiling = min([end, *(low for low, high in taken if low > bottom and high > top)])
     bare = max(bottom - floor, ceiling - top, 0.0) / diameter
     empty = max(start - bottom, top - end, 0.0) / diameter * (row.graph.degree(hole) == 1)
-    if shaft in layout.pins:
-        # A rod that ends in a hole is mounted there, and a short pin in a deep hole is only short.
-        if min(bottom - start, end - top) < diameter / 2:
-            return Travel()
-        empty = 0.0
+    is_pin = shaft in layout.pins
+    is_rod = is_pin or (empty < 1 and radial_reach([real[0].parts[0]], row.axis) < 0.6 * diameter)
+    # A plain rod that ends in a hole is mounted there, and a short pin in a deep hole is only short.
+    if is_rod and min(bottom - start, end - top) < diameter / 2:
+        return Travel()
+    empty *= not is_pin
     count = sum(blocked_slides(layout.between(hole, other), row.axis.direction) for other in (shaft, *others))
     piston = empty > 0 and start >= bottom and end <= top
     engaged = (min(end, top) - max(start, bottom)) / diameter

@@ -154,7 +154,10 @@ class WeldRules:
         for pair, contacts in self._bare_touches():
             flat = [contact for contact in contacts if contact.area]
             if flat and self.sliders.verdict(pair) in ("touch", "seated", "flat"):
-                strength = sum(contact.area for contact in flat) * 10 ** directions_held(normals_of(flat))
+                planes = [contact for contact in flat if contact.kind == "plane"]
+                strength = sum(contact.area for contact in flat) * 10 ** (
+                    directions_held(normals_of(planes)) if planes else 0
+                )
                 found.append((strength, pair, _by_contacts(flat, "resting", guess=True)))
         for overlap in self.overlaps if self.choices.uses("embedded") else ():
             pair = self.layout.pair(overlap.parts)

@@ -44,10 +44,9 @@ def overlap(first: Array, second: Array, thinnest: float) -> tuple[float, Array]
     bottoms, tops = np.minimum(*segments[..., 1].T), np.maximum(*segments[..., 1].T)
     kept = (tops > low) & (bottoms < high) & (tops > bottoms)
     segments, of_first, bottoms, tops = segments[kept], of_first[kept], bottoms[kept], tops[kept]
-    levels = [bottoms, tops, [low, high]]
-    if of_first.sum() * (~of_first).sum() <= 400:
-        # Between long straight edges, a crossing is a corner of the overlap. Fine outlines have vertices enough.
-        levels.append(_crossing_levels(segments[of_first], segments[~of_first]))
+    # Where long edges cross, the overlap has a corner. Short ones have vertices near enough.
+    long = tops - bottoms > (high - low) / 20
+    levels = [bottoms, tops, [low, high], _crossing_levels(segments[long & of_first], segments[long & ~of_first])]
     cuts = np.unique(np.clip(np.concatenate(levels), low, high))
     cuts = cuts[np.r_[True, np.diff(cuts) > 1e-7 * (high - low)]]
     if len(cuts) > _MOST_SLABS:

@@ -20,11 +20,14 @@ def round_axis(centroid: Array, inertia: Array, outline: Array) -> Array | None:
     for axis, across in ((0, [1, 2]), (2, [0, 1])):
         if np.ptp(moments[across]) > 0.03 * moments[across].max():
             continue
-        flat = apply(invert(frame_along(centroid, directions[:, axis])), outline)[:, :2]
-        try:
-            area = ConvexHull(flat).volume
-        except (QhullError, ValueError):
-            continue
-        if area >= _FILL * np.pi * norm(flat).max() ** 2:
+        if fills_circle(apply(invert(frame_along(centroid, directions[:, axis])), outline)[:, :2]):
             return directions[:, axis]
     return None
+
+
+def fills_circle(points: Array) -> bool:
+    """Is the outline of these points in the plane about as round as a hexagon, about the origin?"""
+    try:
+        return bool(ConvexHull(points).volume >= _FILL * np.pi * norm(points).max() ** 2)
+    except (QhullError, ValueError):
+        return False

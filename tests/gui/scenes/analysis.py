@@ -2,31 +2,8 @@ import FreeCAD
 import FreeCADGui
 from PySide import QtCore, QtGui
 
-from screen import click, screenshot, settle, view_pixels
+from screen import choose, click, frame_all, panel, screenshot, settle, view_pixels
 from workshop import Workshop, at
-
-
-def panel():
-    from kinjoint_wb.gui.panel import Panel
-
-    return Panel._open
-
-
-def choose(text):
-    (item, *_) = panel().tree.findItems(text, QtCore.Qt.MatchContains | QtCore.Qt.MatchRecursive)
-    panel().tree.setCurrentItem(item)
-    settle()
-    return sorted(name for entry in FreeCADGui.Selection.getSelectionEx("", 0) for name in entry.SubElementNames)
-
-
-def frame_all(direction=(-0.45, -0.35, -1)):
-    view = FreeCADGui.ActiveDocument.ActiveView
-    view.setCameraOrientation(
-        FreeCAD.Rotation(FreeCAD.Vector(), FreeCAD.Vector(0, 1, 0), -FreeCAD.Vector(*direction), "ZYX").Q
-    )
-    settle(1)
-    view.fitAll()
-    settle(1)
 
 
 def changed(before, after):
@@ -46,6 +23,15 @@ def toolbar():
     assert choose("Heel (revolute)") == ["Foot.", "Shin."]
     assert "turns about Z" in panel().detail.text()
     screenshot("selection")
+
+    click("Compare")
+    assert (
+        FreeCADGui.getMainWindow()
+        .findChild(QtGui.QDialog, "KinJointText")
+        .findChild(QtGui.QPlainTextEdit)
+        .toPlainText()
+        .endswith("agree.")
+    )
 
     names = [obj.Name for obj in document.Objects]
     click("Analyse")

@@ -1,0 +1,69 @@
+"""CPU time to find contacts, against FreeCAD's distToShape on all pairs of solids whose boxes overlap.
+
+    python3 benchmarks/contacts.py [FILE...]
+
+Use a Python that can import FreeCAD. With no file, a walker from the catalogue is timed.
+"""
+
+from __future__ import annotations
+
+import itertools
+import os
+import sys
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+sys.path += [
+    str(Path(__file__).resolve().parent.parent),
+    os.environ.get("KINJOINT_FREECAD_HOME", "/usr/lib/freecad") + "/lib",
+]
+
+REPEATS = 3
+
+
+def cpu_seconds(work: Callable[[], object]) -> float:
+    start = time.process_time()
+    work()
+    return time.process_time() - start
+
+
+def measure(name: str, open_fresh: Callable[[], Any]) -> str:
+    """Every run gets a new document, so that none profits from meshes or caches of an earlier one."""
+    import Part
+
+    from kinjoint.contact.survey import match_faces, survey
+    from kinjoint_wb.placed import Placed
+    from kinjoint_wb.read.solids import read_solids
+
+    def best(find: Callable[..., object]) -> float:
+        documents = (open_fresh() for _ in range(REPEATS))
+        return min(cpu_seconds(lambda document=document: find(read_solids(document).solids)) for document in documents)
+
+    exact, everything = best(match_faces), best(survey)
+    document = open_fresh()
+    places = [Placed.find(document, solid.body.id) for solid in read_solids(document).solids]
+    shapes = [Part.getShape(placed.path[0], placed.subname) for placed in places]
+    boxes = [shape.BoundBox for shape in shapes]
+    pairs = [(i, j) for i, j in itertools.combinations(range(len(shapes)), 2) if boxes[i].intersect(boxes[j])]
+    baseline = cpu_seconds(lambda: [shapes[i].distToShape(shapes[j]) for i, j in pairs])
+    cells = (f"{seconds:.2f} s ({baseline / seconds:.0f}x)" for seconds in (exact, everything))
+    return f"| {name} | {len(shapes)} | {len(pairs)} | {baseline:.1f} s | {' | '.join(cells)} |"
+
+
+def main() -> None:
+    import FreeCAD
+
+    import kinjoint_wb
+
+    cases = {Path(file).name: lambda file=file: kinjoint_wb.open_document(file) for file in sys.argv[1:]}
+    cases = cases or {"jansen, 4 legs": lambda: kinjoint_wb.example("jansen", legs=4)}
+    rows = [measure(name, open_fresh) for name, open_fresh in cases.items()]
+    print(f"\nFreeCAD {'.'.join(FreeCAD.Version()[:3])}")
+    print("| file | solids | pairs | distToShape | exact contacts | with overlaps and sampled contacts |")
+    print("| --- | --- | --- | --- | --- | --- |", *rows, sep="\n")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,44 @@
+"""Between body ids and FreeCAD's selection. One solid of a compound is selected by its faces."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+
+import FreeCADGui
+import Part
+
+from kinjoint_wb.placed import Document, Placed, is_folder
+
+
+def select(document: Document, bodies: Iterable[str]) -> None:
+    FreeCADGui.Selection.clearSelection()
+    for body in bodies:
+        if placed := Placed.find(document, body):
+            for face in _faces(placed, body) or [""]:
+                FreeCADGui.Selection.addSelection(document.Name, placed.path[0].Name, placed.subname + face)
+
+
+def selected(document: Document, ids: Iterable[str]) -> list[str]:
+    """Those of the bodies that are selected, as a whole or by a face."""
+    paths = {body: placed for body in ids if (placed := Placed.find(document, body))}
+    faces = {body: set(_faces(placed, body)) for body, placed in paths.items()}
+    found = []
+    for entry in FreeCADGui.Selection.getSelectionEx(document.Name, 0):
+        for subname in entry.SubElementNames or ("",):
+            *names, element = subname.split(".")
+            picked = Placed.of(entry.Object).follow([name for name in names if not name.startswith(";")])
+            steps = tuple(s for s in picked.path if isinstance(s, int) or not is_folder(s)) if picked else ()
+            for body, placed in paths.items():
+                if steps[: len(placed.path)] == placed.path and (not faces[body] or element in faces[body]):
+                    found.append(body)
+    return list(dict.fromkeys(found))
+
+
+def _faces(placed: Placed, body: str) -> list[str]:
+    """The faces of a body that is one solid of a compound; none for any other."""
+    if not (numbered := re.search(r"\.Solid(\d+)$", body)):
+        return []
+    shape, number = Part.getShape(placed.path[0], placed.subname), int(numbered[1])
+    own = {face.hashCode() for solid in shape.Solids[number - 1 : number] for face in solid.Faces}
+    return [f"Face{index}" for index, face in enumerate(shape.Faces, 1) if face.hashCode() in own]
