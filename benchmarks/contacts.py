@@ -20,7 +20,7 @@ sys.path += [
     os.environ.get("KINJOINT_FREECAD_HOME", "/usr/lib/freecad") + "/lib",
 ]
 
-REPEATS = 3
+REPEATS = 5
 
 
 def cpu_seconds(work: Callable[[], object]) -> float:

@@ -405,3 +405,14 @@ def test_joints_are_checked_against_the_solids():
         ("unsupported", ("Flag",)),
     ]
     assert kinjoint_wb.compare(kinjoint_wb.example("slider-crank")) == ()
+
+
+def test_a_cover_on_both_leaves_of_a_hinge_goes_with_one():
+    cover = made(box(40, 50, 0, 30, 14, 16), box(40, 50, 20, 30, 8, 14))
+    assert moving(analysed({**hinge(pin=4), "Cover": cover})) == ["revolute"]
+
+
+def test_a_guide_whose_faces_a_boolean_has_split_still_slides():
+    bar = box(-4, 4, -4, 4, -40, 0).fuse([box(-4, 4, -4, 4, 0, 20), box(-4, 4, -4, 4, 20, 60)])
+    assert len(bar.Faces) == 14
+    assert moving(analysed({"Sleeve": made(box(-9, 9, -9, 9, 0, 20), less=[bar]), "Bar": bar})) == ["prismatic"]

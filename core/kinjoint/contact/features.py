@@ -81,6 +81,7 @@ class Features:
         self.box = np.array([self.surfaces.low.min(axis=0), self.surfaces.high.max(axis=0)])
         self.size = float(norm(self.box[1] - self.box[0]))
         self._outlines: dict[int, Array] = {}
+        self._bands: dict[int, bool] = {}
 
     def _arc(self, feature: int) -> float:
         faces = self.faces[feature]
@@ -103,6 +104,18 @@ class Features:
                 [self.shape.outline(face) for face in self.faces[feature].tolist()]
             )
         return self._outlines[feature]
+
+    def is_band(self, feature: int) -> bool:
+        """Is this a whole cylinder between two square ends, with no hole or notch in it?"""
+        if feature not in self._bands:
+            surfaces, outline = self.surfaces, self.outline(feature)
+            heights = (outline - surfaces.origin[feature]) @ surfaces.axis[feature]
+            on_ends = np.abs(heights[..., None] - surfaces.ends[feature]).min(axis=-1) <= 1e-6 * self.size
+            around = norm(reject(outline[:, 1] - outline[:, 0], surfaces.axis[feature]))
+            square = np.minimum(around, np.ptp(heights, axis=1)) <= 1e-6 * self.size
+            whole = surfaces.kind[feature] == CYLINDER and surfaces.arc[feature] > 2 * np.pi - 1e-6
+            self._bands[feature] = bool(whole and on_ends.all() and square.all())
+        return self._bands[feature]
 
     def whole_outline(self, feature: int) -> Array:
         """The outline of a feature, with those of the faces that a boolean operation split off the same flat."""

@@ -51,6 +51,12 @@ class Part:
     def outline(self, feature: int) -> Array:
         return self.placed(self.features.outline(feature))
 
+    def outline_in(self, feature: int, frame: Array) -> Array:
+        """A flat outline in the xy plane of a global frame."""
+        axes = self.matrix[:3, :3].T @ frame[:3, :2]
+        shift = (self.matrix[:3, 3] - frame[:3, 3]) @ frame[:3, :2]
+        return (self.features.outline(feature).reshape(-1, 3) @ axes + shift).reshape(-1, 2, 2)
+
     def faces_towards(self, feature: int, directions: Array) -> Array:
         return self.features.faces_towards(feature, directions @ self.matrix[:3, :3])
 

@@ -14,6 +14,8 @@ from kinjoint.geometry.regions import overlap, unrolled
 from kinjoint.geometry.transforms import Array, cross, dot, frame_along, norm, reject, unit
 from kinjoint.geometry.triangles import area_vectors, cover
 
+_RIM = np.arange(24) * np.pi / 12
+
 
 def patches(a: Part, b: Part, i: Array, j: Array, clearance: Clearance) -> Iterator[Contact]:
     """Among the pairs of features `i` of `a` and `j` of `b`."""
@@ -37,7 +39,7 @@ def _planes(a: Part, b: Part, i: Array, j: Array, clearance: Clearance) -> Itera
     )
     for here, there, gap in zip(i[near].tolist(), j[near].tolist(), gaps[near].tolist(), strict=True):
         frame = frame_along(first.origin[here], first.axis[here])[:3]
-        one, other = ((part.outline(feature) - frame[:, 3]) @ frame[:, :2] for part, feature in ((a, here), (b, there)))
+        one, other = a.outline_in(here, frame), b.outline_in(there, frame)
         area, corners = overlap(one, other, _thinnest(a, b))
         if area and abs(gap) <= clearance.flat(area) and area > _thinnest(a, b) * norm(np.ptp(corners, axis=(0, 1))):
             points = corners.reshape(-1, 2) @ frame[:, :2].T + frame[:, 3]
@@ -65,6 +67,8 @@ def _cylinders(a: Part, b: Part, i: Array, j: Array, clearance: Clearance) -> It
     # Fillets and other short arcs meet by chance, so they are held to the clearance of flat faces.
     short = np.minimum(a.surfaces.arc[i], b.surfaces.arc[j]) < 2.9
     allowed = np.where(short, np.minimum(allowed, clearance.flat(radii[0] ** 2)), allowed)
+    if not (np.abs(gaps) <= allowed).any():
+        return
     sines, offsets, shared = coaxial(a, b, i, j)
     # A stub that barely enters its hole can be more crooked, and still be within the clearance.
     straight = (sines <= FIT_ANGLE) | (~short & (sines <= 4 * FIT_ANGLE) & (sines * shared <= allowed / 2))
@@ -100,14 +104,26 @@ def rolled_out(part: Part, feature: int, frame: Array) -> Array:
     return unrolled(np.concatenate([heights[rim], apex]), np.tile(angles[rim], (2, 1)))
 
 
+def _common_surface(a: Part, b: Part, here: int, there: int, frame: Array) -> tuple[float, float, Array, Array]:
+    """Rolled out: the common area and arc, and the heights and angles of its corners."""
+    if a.features.is_band(here) and b.features.is_band(there):
+        # Most fits are of this kind, and need no outlines.
+        other = b.surfaces.origin[there] + b.surfaces.ends[there, :, None] * b.surfaces.axis[there]
+        (low, high), (bottom, top) = a.surfaces.ends[here].tolist(), sorted((other - frame[:3, 3]) @ frame[:3, 2])
+        ends = max(low, bottom), min(high, top)
+        return 2 * np.pi * (ends[1] - ends[0]), 2 * np.pi, np.repeat(ends, len(_RIM)), np.concatenate([_RIM, _RIM])
+    spread, corners = overlap(rolled_out(a, here, frame), rolled_out(b, there, frame), _thinnest(a, b))
+    slabs = np.unique(corners[:, 0, 1] + 1j * corners[:, 2, 1])
+    heights, angles = corners.reshape(-1, 2).T
+    return spread, float((slabs.imag - slabs.real).sum()), heights, angles
+
+
 def _around_axis(a: Part, b: Part, here: int, there: int, gap: float) -> Iterator[Contact]:
     surfaces = a.surfaces
     frame = frame_along(surfaces.origin[here], surfaces.axis[here])
-    spread, corners = overlap(rolled_out(a, here, frame), rolled_out(b, there, frame), _thinnest(a, b))
-    slabs = np.unique(corners[:, 0, 1] + 1j * corners[:, 2, 1])
-    if (arc := float((slabs.imag - slabs.real).sum())) < 0.02:
+    spread, arc, heights, angles = _common_surface(a, b, here, there, frame)
+    if arc < 0.02:
         return
-    heights, angles = corners.reshape(-1, 2).T
     outwards = np.outer(np.cos(angles), frame[:3, 0]) + np.outer(np.sin(angles), frame[:3, 1])
     is_cone = surfaces.kind[here] == CONE
     radii = surfaces.radius[here] * (heights if is_cone else np.ones_like(heights))

@@ -29,9 +29,9 @@ class Overlap:
 def _seen_by(host: Part, guest: Part, points: Array, reach: float) -> tuple[Array, Array]:
     """Those of the guest's own points that are near the host's box, in the host's coordinates; and which."""
     matrix = host.inverse @ guest.matrix
-    seen, (low, high) = points @ matrix[:3, :3].T + matrix[:3, 3], host.features.box
-    (near,) = np.nonzero(((seen >= low - reach) & (seen <= high + reach)).all(axis=1))
-    return seen[near], near
+    seen, (low, high) = matrix[:3, :3] @ points.T + matrix[:3, 3:], host.features.box[..., None]
+    (near,) = ((seen >= low - reach) & (seen <= high + reach)).all(axis=0).nonzero()
+    return seen.T[near], near
 
 
 def overlap_of(a: Part, b: Part) -> Overlap | None:

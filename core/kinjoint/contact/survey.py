@@ -8,6 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
+from kinjoint.contact.candidates import candidates, close_features, widest_gap
 from kinjoint.contact.clearance import Clearance
 from kinjoint.contact.contact import Contact
 from kinjoint.contact.parts import Part, neighbours, place_parts
@@ -63,26 +64,14 @@ def match_faces(
             f"There is {'only one' if solids else 'no'} solid, so nothing can touch. Give an assembly of solids."
         )
     found = Survey(place_parts(solids), clearance)
-    for a, b in reporting(neighbours(found.parts, _widest_gap(clearance) / 2), "Matching faces", progress):
-        found.contacts += exact_contacts(a, b, clearance)
+    for a, b, i, j in reporting(list(candidates(found.parts, clearance)), "Matching faces", progress):
+        found.contacts += _matched(a, b, i, j, clearance)
     return found
 
 
-def _widest_gap(clearance: Clearance) -> float:
-    """Boxes of features that touch are at most this far apart. A shaft's box is within its hole's."""
-    return float(clearance.flat(np.inf))
-
-
 def exact_contacts(a: Part, b: Part, clearance: Clearance) -> list[Contact]:
-    i, j = close_features(a, b, _widest_gap(clearance))
-    return [*patches(a, b, i, j, clearance), *tangents(a, b, i, j, clearance)] if len(i) else []
+    return _matched(a, b, *close_features(a, b, widest_gap(clearance)), clearance)
 
 
-def close_features(a: Part, b: Part, margin: float) -> tuple[Array, Array]:
-    """The pairs of features whose boxes come within the margin."""
-    first, second = a.surfaces, b.surfaces
-    (i,) = np.nonzero(((first.low <= b.box[1] + margin) & (first.high >= b.box[0] - margin)).all(axis=1))
-    (j,) = np.nonzero(((second.low <= a.box[1] + margin) & (second.high >= a.box[0] - margin)).all(axis=1))
-    meet = (first.low[i, None] <= second.high[j] + margin) & (first.high[i, None] >= second.low[j] - margin)
-    rows, columns = np.nonzero(meet.all(axis=2))
-    return i[rows], j[columns]
+def _matched(a: Part, b: Part, i: Array, j: Array, clearance: Clearance) -> list[Contact]:
+    return [*patches(a, b, i, j, clearance), *tangents(a, b, i, j, clearance)]

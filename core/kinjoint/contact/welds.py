@@ -190,10 +190,13 @@ class WeldRules:
         for pair in joints:
             held.union(*pair)
         counts = {group: len(layout.axes_of(group)) + sum(group in pair for pair in joints) for group in layout.members}
+        # A cover that lies on both sides of a hinge goes with one of them. The next round sees the rest anew.
+        taken: set[int] = set()
         for _, pair, bond in self._unexplained():
             bracket = sorted(counts[group] for group in pair) in ([0, 0], [0, 1]) and not layout.pins.keys() & pair
-            if held[pair[0]] != held[pair[1]] or bracket:
+            if held[pair[0]] != held[pair[1]] or (bracket and taken.isdisjoint(pair)):
                 held.union(*pair)
+                taken.update(pair)
                 yield bond
 
 

@@ -14,12 +14,18 @@ _MOST_SLABS = 200
 
 
 def _x_at(segments: Array, y: Array) -> Array:
-    (x0, y0), (x1, y1) = segments[..., 0, :].T, segments[..., 1, :].T
-    return x0 + (x1 - x0) * np.clip((y - y0) / (y1 - y0), 0, 1)
+    x0, y0, x1, y1 = segments[..., 0, 0], segments[..., 0, 1], segments[..., 1, 0], segments[..., 1, 1]
+    return x0 + (x1 - x0) * np.minimum(np.maximum((y - y0) / (y1 - y0), 0), 1)
+
+
+def _shared_range(first: Array, second: Array) -> tuple[float, float]:
+    return float(max(first.min(), second.min())), float(min(first.max(), second.max()))
 
 
 def _crossing_levels(first: Array, second: Array) -> Array:
     """The y of each point where the two boundaries cross."""
+    if not len(first) or not len(second):
+        return np.zeros(0)
     along, other = first[:, 1] - first[:, 0], second[:, 1] - second[:, 0]
     dx, dy = second[:, 0, 0] - first[:, :1, 0], second[:, 0, 1] - first[:, :1, 1]
     with np.errstate(all="ignore"):
@@ -37,23 +43,29 @@ def overlap(first: Array, second: Array, thinnest: float) -> tuple[float, Array]
     nothing = 0.0, np.zeros((0, 4, 2))
     if not len(first) or not len(second):
         return nothing
-    low, high = max(first[..., 1].min(), second[..., 1].min()), min(first[..., 1].max(), second[..., 1].max())
-    if high - low <= 0:
+    (leftmost, rightmost), (low, high) = (_shared_range(first[..., k], second[..., k]) for k in (0, 1))
+    if high <= low or rightmost - leftmost <= thinnest:
         return nothing
     segments, of_first = np.concatenate([first, second]), np.arange(len(first) + len(second)) < len(first)
     bottoms, tops = np.minimum(*segments[..., 1].T), np.maximum(*segments[..., 1].T)
-    kept = (tops > low) & (bottoms < high) & (tops > bottoms)
+    # Rays run to the right, so nothing to the left of the common box matters.
+    kept = (tops > low) & (bottoms < high) & (tops > bottoms) & (np.maximum(*segments[..., 0].T) >= leftmost)
     segments, of_first, bottoms, tops = segments[kept], of_first[kept], bottoms[kept], tops[kept]
     # Where long edges cross, the overlap has a corner. Short ones have vertices near enough.
-    long = tops - bottoms > (high - low) / 20
-    levels = [bottoms, tops, [low, high], _crossing_levels(segments[long & of_first], segments[long & ~of_first])]
+    near = np.minimum(*segments[..., 0].T) <= rightmost
+    long = near & (tops - bottoms > (high - low) / 20)
+    corners_at = _crossing_levels(segments[long & of_first], segments[long & ~of_first])
+    levels = [bottoms[near], tops[near], [low, high], corners_at]
     cuts = np.unique(np.clip(np.concatenate(levels), low, high))
     cuts = cuts[np.r_[True, np.diff(cuts) > 1e-7 * (high - low)]]
     if len(cuts) > _MOST_SLABS:
         cuts = cuts[np.linspace(0, len(cuts) - 1, _MOST_SLABS).astype(int)]
     middles = (cuts[1:] + cuts[:-1]) / 2
-    slab, edge = np.nonzero((bottoms <= middles[:, None]) & (middles[:, None] < tops))
-    x = _x_at(segments[edge], middles[slab])
+    starts = middles.searchsorted(bottoms)
+    counts = middles.searchsorted(tops) - starts
+    edge = np.arange(len(segments)).repeat(counts)
+    slab = np.arange(len(edge)) + (starts + counts - counts.cumsum()).repeat(counts)
+    x = _x_at(segments.take(edge, 0), middles[slab])
     order = np.lexsort((x, slab))
     slab, edge, x = slab[order], edge[order], x[order]
     last = np.searchsorted(slab, slab, side="right") - 1
@@ -61,9 +73,8 @@ def overlap(first: Array, second: Array, thinnest: float) -> tuple[float, Array]
     inside = ((passed[:, last] - passed) % 2).all(axis=0)
     (left,) = np.nonzero(inside[:-1] & (np.diff(x) > thinnest))
     corners = np.empty((len(left), 4, 2))
-    for corner, (side, level) in enumerate(((0, 0), (1, 0), (1, 1), (0, 1))):
-        corners[:, corner, 1] = y = cuts[slab[left] + level]
-        corners[:, corner, 0] = _x_at(segments[edge[left + side]], y)
+    corners[..., 1] = y = cuts[slab[left, None] + (0, 0, 1, 1)]
+    corners[..., 0] = _x_at(segments.take(edge[left[:, None] + (0, 1, 1, 0)], 0), y)
     return float((x[left + 1] - x[left]) @ np.diff(cuts)[slab[left]]), corners
 
 

@@ -14,6 +14,7 @@ from scipy.spatial.transform import Rotation
 
 Array = NDArray[Any]
 Vector = tuple[float, float, float]
+_NEXT, _LAST = np.array([1, 2, 0]), np.array([2, 0, 1])
 
 
 def as_vector(values: ArrayLike) -> Vector:
@@ -23,11 +24,11 @@ def as_vector(values: ArrayLike) -> Vector:
 
 def cross(a: Array, b: Array) -> Array:
     """Like numpy.cross, whose overhead dominates on the short arrays used here."""
-    return a[..., [1, 2, 0]] * b[..., [2, 0, 1]] - a[..., [2, 0, 1]] * b[..., [1, 2, 0]]
+    return a.take(_NEXT, -1) * b.take(_LAST, -1) - a.take(_LAST, -1) * b.take(_NEXT, -1)
 
 
 def dot(a: Array, b: Array) -> Array:
-    return np.einsum("...i,...i->...", a, b)
+    return a @ b if b.ndim == 1 else np.einsum("...i,...i->...", a, b)
 
 
 def norm(a: Array) -> Array:

@@ -28,7 +28,10 @@ def spread_points(corners: Array, count: int) -> tuple[Array, Array]:
 
 def _near(points: Array, lows: Array, highs: Array) -> tuple[Array, Array]:
     """The pairs of a point and a box that holds it."""
-    (boxes,) = np.nonzero(((lows <= points.max(axis=0)) & (highs >= points.min(axis=0))).all(axis=1))
+    reached = np.ones(len(lows), dtype=bool)
+    for axis, along in enumerate(points.T):
+        reached &= (lows[:, axis] <= along.max()) & (highs[:, axis] >= along.min())
+    (boxes,) = reached.nonzero()
     within = np.ones((len(points), len(boxes)), dtype=bool)
     for axis in range(points.shape[1]):
         within &= (lows[boxes, axis] <= points[:, axis, None]) & (points[:, axis, None] <= highs[boxes, axis])
