@@ -29,6 +29,8 @@ _TYPES = {"Joints": "App::DocumentObjectGroup", "Labels": "App::DocumentObjectGr
 _TYPES |= {"Joint": "Part::Feature", "Label": "App::AnnotationLabel"}
 _COLOURS = {"revolute": (0.85, 0.1, 0.1), "prismatic": (0.0, 0.5, 0.1), "spherical": (0.1, 0.25, 0.9)}
 _OTHER_COLOUR = (0.6, 0.1, 0.7)
+# More labels than this would hide the model, so they start switched off.
+_MOST_LABELS = 24
 
 
 def look_of(obj: DocumentObject) -> Look:
@@ -80,6 +82,9 @@ class _Annotator:
         points = np.concatenate([*self.corners.values(), np.reshape([j.origin for j in analysis.joints], (-1, 3))])
         self.ring = (float(np.linalg.norm(np.ptp(points, axis=0))) if len(points) else 0.0) / 45 or 1.0
         self.middle = points.mean(axis=0) if len(points) else np.zeros(3)
+        self.group_corners = dict(self.corners)
+        for members in analysis.rigid_groups:
+            self.group_corners |= dict.fromkeys(members, np.concatenate([self.corners[body] for body in members]))
         self.label_places = np.full((1, 3), np.inf)
 
     def run(self, idle: bool) -> DocumentObject:
@@ -92,13 +97,15 @@ class _Annotator:
         earlier = {kind: with_role(self.document, kind) for kind in ("Label", "Joint")}
         spare = {(role(obj), frozenset(obj.BodyIds)): obj for objects in earlier.values() for obj in objects}
         kept = []
-        for joint in self.analysis.joints:
-            if joint.type in ("fixed", "general") or (joint.idle and not idle):
-                continue
+        drawn = [j for j in self.analysis.joints if j.type not in ("fixed", "general") and (idle or not j.idle)]
+        for joint in drawn:
             for kind, folder in (("Joint", group), ("Label", labels)):
                 kept.append(spare.get((kind, frozenset(joint.bodies))) or self._new(kind, folder))
                 store(kept[-1], "BodyIds", "StringList", list(joint.bodies))
             self._draw(joint, *kept[-2:])
+        if len(drawn) > _MOST_LABELS and not earlier["Label"]:
+            for obj in (labels, *labels.Group):
+                obj.Visibility = False
         for name in [obj.Name for objects in earlier.values() for obj in objects if obj not in kept]:
             self.document.removeObject(name)
         for obj in (*kept, labels, group):
@@ -161,7 +168,7 @@ class _Annotator:
         return FreeCAD.Vector(*leader)
 
     def _reach(self, joint: Joint, frame: Pose) -> float:
-        """Far enough along the axis to come out of the thinner of the two parts."""
+        """Far enough along the axis to come out of the thinner of the two rigid groups."""
         seen: Array = frame.inverse().matrix
-        depths = [np.abs(apply(seen, self.corners[b])[:, 2]).max(initial=0) for b in joint.bodies]
+        depths = [np.abs(apply(seen, self.group_corners[b])[:, 2]).max(initial=0) for b in joint.bodies]
         return float(min(min(depths), 12 * self.ring)) + 1.5 * self.ring

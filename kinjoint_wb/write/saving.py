@@ -91,7 +91,12 @@ def _view_entries(document: Document, source: Path | None, looks: Mapping[str, L
     known = {provider.get("name") for provider in providers}
     for obj in document.Objects:
         if obj.Name not in known:
-            look = {"Visibility": obj.Visibility, **look_of(obj), **looks.get(obj.Name, {})}
+            # The GUI hides a new origin. Without it, every container would show its three planes.
+            look = {
+                "Visibility": obj.Visibility and obj.TypeId != "App::Origin",
+                **look_of(obj),
+                **looks.get(obj.Name, {}),
+            }
             providers.append(view_entry(obj.Name, look))
     providers.set("Count", str(len(providers)))
     return entries | {_VIEW: _xml(view)}

@@ -156,3 +156,16 @@ def test_only_the_constraints_that_repeat_each_other_are_named():
     (redundancy,) = analyze(replace(assembly, constraints=[*assembly.constraints, twice])).redundancies
     assert (set(redundancy.constraints), redundancy.count) == ({"Joint1", "Again"}, 3)
     assert [(s.kind, s.removes) for s in redundancy.simplifications] == [(None, 3)]
+
+
+def test_each_moving_group_is_described_by_the_hinge_that_carries_it():
+    model = Builder("wrist", "Base")
+    model.join("revolute", "Base", "Turret", (0, 0, 0))
+    model.join("fixed", "Turret", "Cover", (0, 9, 0))
+    model.join("revolute", "Cover", "Arm", (0, 0, 5), (1, 0, 0))
+    model.join("fixed", "Arm", "Hand", (0, 40, 5))
+    joints = [freedom.joint for freedom in analyze(model.build()).freedoms]
+    assert [(joint.type, joint.bodies) for joint in joints] == [
+        ("revolute", ("Base", "Turret")),
+        ("revolute", ("Cover", "Arm")),
+    ]

@@ -3,6 +3,7 @@
 import json
 import subprocess
 import zipfile
+from xml.etree import ElementTree
 
 import FreeCAD
 import pytest
@@ -110,3 +111,18 @@ def test_a_copy_in_another_folder_keeps_its_links_and_the_proxies_of_absent_add_
     assert b'module="workshop"' in zipfile.ZipFile(tmp_path / "out/copy.FCStd").read("Document.xml")
     report = json.loads(cli("analyze", "out/copy.FCStd", "--json", "-").stdout)
     assert (report["mobility"], report["ignored"], len(report["bodies"])) == (1, [], 2)
+
+
+@pytest.mark.parametrize(("legs", "shown"), [(1, True), (4, False)])
+def test_labels_start_hidden_where_they_would_bury_the_model(legs, shown):
+    document = kinjoint_wb.example("jansen", legs=legs)
+    kinjoint_wb.annotate(document)
+    assert {label.Visibility for label in document.findObjects("App::AnnotationLabel")} == {shown}
+
+
+def test_the_origins_of_an_imported_step_file_are_saved_hidden(tmp_path, cli):
+    cli("example", "crank-rocker", "-o", "linkage.step")
+    cli("analyze", "linkage.step", "-o", "linkage.FCStd")
+    view = ElementTree.fromstring(zipfile.ZipFile(tmp_path / "linkage.FCStd").read("GuiDocument.xml"))
+    origins = [entry for entry in view.iter("ViewProvider") if entry.get("name").startswith("Origin")]
+    assert {entry.find(".//Property[@name='Visibility']/Bool").get("value") for entry in origins} == {"false"}

@@ -110,7 +110,8 @@ def _freedoms(recogniser: Recogniser, joints: list[Joint], groups: dict[int, lis
     for joint in sorted(joints, key=_cost, reverse=True):
         bodies = [recogniser.index[body] for body in joint.bodies]
         ends = recogniser.group[bodies].tolist()
-        graph.add_edge(*ends, joint=joint, body=dict(zip(ends, bodies, strict=True)), weight=_cost(joint))
+        if ends[0] != ends[1]:
+            graph.add_edge(*ends, joint=joint, body=dict(zip(ends, bodies, strict=True)), weight=_cost(joint))
     carriers, distances = nx.dijkstra_predecessor_and_distance(graph, 0)
     for group in sorted(distances.keys() - {0}, key=lambda group: (distances[group], natural_order(groups[group][0]))):
         carrier = min(carriers[group])
@@ -122,8 +123,8 @@ def _freedoms(recogniser: Recogniser, joints: list[Joint], groups: dict[int, lis
         yield Freedom(tuple(groups[group]), joint)
 
 
-def _cost(joint: Joint) -> int:
-    return joint.freedoms + 100 * joint.idle + 1000 * (joint.type == "general")
+def _cost(joint: Joint) -> float:
+    return joint.freedoms + 0.5 * joint.implied + 100 * joint.idle + 1000 * (joint.type == "general")
 
 
 def _as_analysed(assembly: Assembly, closure: Closure) -> Assembly:
