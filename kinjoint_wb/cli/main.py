@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import os
 import sys
 from collections.abc import Callable, Sequence
 
@@ -22,7 +23,11 @@ def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     if outcome.output:
-        print(outcome.output)
+        try:
+            print(outcome.output, flush=True)
+        except BrokenPipeError:
+            # The reader has had enough, as `head` does. Python would complain again on its way out.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     if outcome.error:
         print(f"kinjoint: {outcome.error}", file=sys.stderr)
     return outcome.status

@@ -7,7 +7,19 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
 CORE = ROOT / "core" / "kinjoint"
-LAYERS = ["errors", "geometry", "model", "rigidity", "contact", "motion", "linkage", "freeform", "formats", "examples"]
+LAYERS = [
+    "errors",
+    "progress",
+    "geometry",
+    "model",
+    "rigidity",
+    "contact",
+    "motion",
+    "linkage",
+    "freeform",
+    "formats",
+    "examples",
+]
 LIBRARIES = {"numpy", "scipy", "networkx", "kinjoint", *sys.stdlib_module_names}
 
 

@@ -17,6 +17,7 @@ RULES = (
     "embedded",
     "product-tree",
     "seated",
+    "drawer",
     "resting",
     "end-stop",
     "gears",
@@ -49,7 +50,7 @@ class Choices:
             raise UnknownNameError("rule", rule, RULES)
         for pair in self.pairs:
             if len(pair) != 3 or pair[0] == pair[1]:
-                raise KinJointError(f"{pair} is no choice for a pair. Give two different parts and a type.")
+                raise KinJointError("A choice for a pair takes two different parts and a type of joint.")
             if pair[2] not in PAIR_TYPES:
                 raise UnknownNameError("type of joint", pair[2], PAIR_TYPES)
 

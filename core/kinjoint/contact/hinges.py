@@ -118,12 +118,14 @@ class Hinges:
         for (bond, travel), trial in zip(self.undecided, freed, strict=True):
             joint, loop = joint_of(trial), loops[trial]
             crossed = any(norm(cross(other.frame[:3, 2], bond.frame[:3, 2])) > 0.1 for other in loop)
+            # In a loop where nothing turns, a slide is only end float.
+            crossed = crossed and any(joint_of(other).turns or other.kind == "prismatic" for other in loop)
             if joint.type == "prismatic":
                 slides = crossed or (travel.room >= GUIDE_ROOM and not travel.stopped)
             else:
                 on_ball = travel.piston and any(other.kind == "spherical" for other in loop)
                 slides = joint.type == "cylindrical" and (
-                    on_ball or (travel.room >= _SLEEVE_ROOM and not travel.stopped)
+                    on_ball or travel.ram or (travel.room >= _SLEEVE_ROOM and not travel.stopped)
                 )
             rules = (
                 *(rule for rule in bond.rules if rule != "retained"),
@@ -131,9 +133,8 @@ class Hinges:
                 *["end-stop"] * travel.stopped,
             )
             kind = "prismatic" if joint.type == "prismatic" else "cylindrical"
-            decided.append(
-                replace(bond, kind=kind, rules=rules, guess=bond.guess or travel.stopped) if slides else bond
-            )
+            doubtful = travel.stopped or not (travel.piston or travel.ram or (kind == "prismatic" and travel.room >= 1))
+            decided.append(replace(bond, kind=kind, rules=rules, guess=bond.guess or doubtful) if slides else bond)
         return self.bonds + decided
 
     def _loops(self, bonds: Sequence[Bond]) -> dict[Bond, list[Bond]]:

@@ -12,7 +12,7 @@ import numpy as np
 
 from kinjoint.contact.axes import Axis, Fit
 from kinjoint.contact.contact import Contact
-from kinjoint.contact.guides import blocked_turns
+from kinjoint.contact.guides import blocked_slides, blocked_turns
 from kinjoint.contact.parts import Part
 from kinjoint.geometry.roundness import fills_circle
 from kinjoint.geometry.transforms import Array, apply, frame_along, invert, norm, reject
@@ -136,6 +136,22 @@ def _is_round(part: Part, axis: Axis) -> bool:
     return fills_circle(apply(invert(frame_along(axis.point, axis.direction)), part.vertices)[:, :2])
 
 
+def has_stroke(fit: Fit, direction: Array) -> bool:
+    """Is this a short land on a long rod, in a bore that leaves it a stroke of a diameter or more?"""
+    (start, end), (bottom, top) = (
+        part.span(face, direction) for part, face in zip(fit.parts, fit.features, strict=True)
+    )
+    land, whole = end - start, np.ptp(fit.parts[0].vertices @ direction)
+    inside = start >= bottom - 0.1 * land and end <= top + 0.1 * land
+    return not fit.implied and inside and min(top - bottom, whole) - land >= max(2 * fit.radius, 1.5 * land)
+
+
+def _around(layout: Layout, number: int) -> list[Contact]:
+    """Its contacts, with normals that point into it."""
+    touches = ((pair, contacts) for pair, contacts in layout.touches.items() if number in pair)
+    return [c if pair[1] == number else c.turned() for pair, contacts in touches for c in contacts]
+
+
 def _is_pin(layout: Layout, number: int, row: Row, size: float) -> bool:
     members, axis = layout.members[number], row.axis
     fits = [fit for *_, fits in row.graph.edges(number, data="fits") for fit in fits]
@@ -144,13 +160,11 @@ def _is_pin(layout: Layout, number: int, row: Row, size: float) -> bool:
     screwed_on = all(fit.rule == "implied-pin" for fit in fits) and len(members) == 1 and _is_round(members[0], axis)
     if reach > _WIDEST_PIN * size or (reach > _PIN_REACH * radius and not screwed_on):
         return False
-    around = [
-        c if pair[1] == number else c.turned()
-        for pair, contacts in layout.touches.items()
-        if number in pair
-        for c in contacts
-    ]
-    if is_keyed(around, row):
+    if is_keyed(_around(layout, number), row):
+        return False
+    # A screw in a deep counterbore looks like a piston too, but sits on its head.
+    shafts = {layout.group[fit.parts[0]] for fit in fits if fit.radius == radius and has_stroke(fit, axis.direction)}
+    if any(not blocked_slides(_around(layout, shaft), axis.direction) for shaft in shafts):
         return False
     volumes = [part.volume for part in members]
     centroid: Array = np.average([part.placed(part.features.mass[1]) for part in members], axis=0, weights=volumes)

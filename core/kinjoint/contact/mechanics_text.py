@@ -24,7 +24,8 @@ def _ways(ways: Ways) -> str:
 
 def _pair(pair: PairCone, labels: dict[str, str]) -> str:
     first, second = (labels[body] for body in pair.bodies)
-    text = f"{second} on {first}: {pair.type}" + f" about {direction(pair.axis)}" * bool(pair.axis)
+    word = {"prismatic": "along", "planar": "square to"}.get(pair.type, "about")
+    text = f"{second} on {first}: {pair.type}" + f" {word} {direction(pair.axis)}" * bool(pair.axis)
     text += f", with {plural(pair.keeping, 'freedom')}" * (pair.type == "general") + " (approximate)" * pair.approximate
     if pair.breaking:
         lifts = listing(map(_signed, pair.ways.one_way), most=6)
@@ -36,7 +37,7 @@ def _pair(pair: PairCone, labels: dict[str, str]) -> str:
 def mechanics_text(mechanics: Mechanics) -> str:
     labels = mechanics.labels
     lines = [
-        f"Contact cone: {mechanics.keeping} motions keep every contact, and {mechanics.breaking} more break some.",
+        f"Contact cone: {plural(mechanics.keeping, 'motion')} with every contact kept, and {mechanics.breaking} more.",
         f"{mechanics.unknowns} unknowns, rank {mechanics.rank}. Held: {listing(labels[b] for b in mechanics.held)}.",
     ]
     if mechanics.loose:

@@ -15,6 +15,7 @@ from kinjoint.contact.directions import Directions
 from kinjoint.contact.features import CYLINDER, PLANE
 from kinjoint.contact.guides import Guide, directions_held, find_guide, normals_of, opposed
 from kinjoint.contact.layout import Layout, Pair
+from kinjoint.contact.play import end_play
 from kinjoint.contact.survey import exact_contacts
 from kinjoint.geometry.transforms import cross, frame_along, norm, reject
 
@@ -22,6 +23,8 @@ Verdict = Literal["none", "ball", "slot", "slider", "seated", "flat", "touch", "
 # A slide must be able to run this share of its engaged length. Less is the play of a part in its pocket.
 # A part that drives nothing is more likely a cover than a slider, and must run further.
 _LEAST_RUN, _LEAST_RUN_ALONE = 0.25, 0.75
+# Millimetres. A shorter part in a sleeve is a plug, a nut or a magnet.
+_SHORTEST_DRAWER = 30.0
 
 
 class Sliders:
@@ -53,25 +56,48 @@ class Sliders:
         if self.layout.pins.keys() & pair:
             return "touch", None
         normals = normals_of(contacts)
-        if directions_held(normals) == 1:
+        flat = directions_held(normals) == 1
+        if flat and opposed(normals):
             frame = frame_along(contacts[0].points.mean(axis=0), self.directions.line(normals[0]))
-            return ("flat", self._bond("planar", contacts, frame, "flat")) if opposed(normals) else ("touch", None)
-        guide = find_guide(contacts)
-        if guide and not guide.walled and self._has_far_wall(contacts, guide):
-            guide = replace(guide, walled=True)
-        least_run = _LEAST_RUN if all(self.layout.axes_of(group) for group in pair) else _LEAST_RUN_ALONE
-        if (
-            guide
-            and guide.walled
-            and guide.run >= least_run * guide.length
-            and (not guide.stopped or self.choices.uses("end-stop"))
-        ):
-            centre = np.mean([contact.points.mean(axis=0) for contact in contacts], axis=0)
-            bond = self._bond(
-                "prismatic", contacts, frame_along(centre, self.directions.line(guide.direction)), "guide"
-            )
-            return "slider", replace(bond, rules=("guide", "end-stop"), guess=True) if guide.stopped else bond
+            return "flat", self._bond("planar", contacts, frame, "flat")
+        if slider := (None if flat else self._slider(pair, contacts)) or self._drawer(contacts):
+            return "slider", slider
         return ("seated" if opposed(normals) else "touch"), None
+
+    def _slider(self, pair: Pair, contacts: list[Contact]) -> Bond | None:
+        guide = find_guide(contacts)
+        if not guide or not (guide.walled or self._has_far_wall(contacts, guide)):
+            return None
+        least_run = _LEAST_RUN if all(self.layout.axes_of(group) for group in pair) else _LEAST_RUN_ALONE
+        if self.choices.uses("seated") and guide.run < least_run * guide.length:
+            return None
+        if not guide.stopped:
+            return self._guided(contacts, guide)
+        return (
+            replace(self._guided(contacts, guide), rules=("guide", "end-stop"), guess=True)
+            if self.choices.uses("end-stop")
+            else None
+        )
+
+    def _drawer(self, contacts: list[Contact]) -> Bond | None:
+        """A part that lies deep in a sleeve, with play on its sides and nothing to locate it, pulls out."""
+        if not self.choices.uses("drawer") or len({frozenset(contact.parts) for contact in contacts}) > 1:
+            return None
+        walls = self._with_far_walls(contacts)
+        normals = normals_of(walls) if walls else np.zeros((0, 3))
+        if len(normals) not in (3, 4) or directions_held(normals) != 2 or (normals @ normals.T).min() > -0.99:
+            return None
+        guide = find_guide(walls)
+        width = min(np.ptp(np.vstack([wall.points for wall in walls]) @ normals.T, axis=0))
+        if not guide or guide.length < max(width, _SHORTEST_DRAWER) or max(wall.gap for wall in walls) < 0.05:
+            return None
+        if end_play(contacts[0].parts[:1], contacts[0].parts[1:], guide.direction) < guide.length:
+            return None
+        return replace(self._guided(walls, guide), rules=("guide", "drawer"), guess=True)
+
+    def _guided(self, contacts: list[Contact], guide: Guide) -> Bond:
+        centre = np.mean([contact.points.mean(axis=0) for contact in contacts], axis=0)
+        return self._bond("prismatic", contacts, frame_along(centre, self.directions.line(guide.direction)), "guide")
 
     def _bond(self, kind: str, contacts: list[Contact], frame: np.ndarray, rule: str) -> Bond:
         largest = max(contacts, key=lambda contact: contact.area)
@@ -79,15 +105,13 @@ class Sliders:
 
     def _has_far_wall(self, contacts: list[Contact], guide: Guide) -> bool:
         """A carriage is often pushed against one side of its way, with all the play on the other."""
-        wide = replace(self.clearance, factor=3.0)
-        near = [
-            c
-            for parts in dict.fromkeys(c.parts for c in contacts)
-            for c in exact_contacts(*parts, wide)
-            if c.kind == "plane"
-        ]
-        walls = [contact for contact in near if abs(contact.normals[0] @ guide.direction) < 0.04]
+        walls = [wall for wall in self._with_far_walls(contacts) if abs(wall.normals[0] @ guide.direction) < 0.04]
         return bool(walls) and opposed(normals_of(walls))
+
+    def _with_far_walls(self, contacts: list[Contact]) -> list[Contact]:
+        wide = replace(self.clearance, factor=3.0)
+        pairs = dict.fromkeys(contact.parts for contact in contacts)
+        return [contact for parts in pairs for contact in exact_contacts(*parts, wide) if contact.kind == "plane"]
 
     def _slot(self, contacts: list[Contact]) -> Bond | None:
         """One pin between two walls, with nothing else to stop it turning."""

@@ -2,20 +2,26 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from kinjoint.contact.axes import Fit
 from kinjoint.contact.guides import blocked_slides
-from kinjoint.contact.layout import Layout, Row, radial_reach
+from kinjoint.contact.layout import Layout, Row, has_stroke, radial_reach
+from kinjoint.contact.play import end_play
 
 
 @dataclass(frozen=True)
 class Travel:
-    """The room to slide, in diameters. A `stopped` slide stands at one end of it."""
+    """The room to slide, in diameters. A `stopped` slide stands at one end of it.
+
+    A `piston` lies within its bore. One that is a `ram` has a rod, and is meant to slide whatever it drives.
+    """
 
     room: float = 0.0
     stopped: bool = False
     piston: bool = False
+    ram: bool = False
+    diameter: float = 1.0
 
 
 def travel_between(layout: Layout, row: Row, first: int, second: int) -> Travel:
@@ -29,7 +35,11 @@ def travel_between(layout: Layout, row: Row, first: int, second: int) -> Travel:
     shouldered = not row.graph.has_edge(first, second) and blocked_slides(
         layout.between(first, second), row.axis.direction
     )
-    return Travel() if shouldered else best
+    if shouldered or not best.room:
+        return Travel()
+    # A knuckle between two others has a long pin beside it, and still nowhere to go.
+    play = end_play(layout.members[first], layout.members[second], row.axis.direction) / best.diameter
+    return replace(best, room=min(best.room, play), ram=best.ram and play >= 1)
 
 
 def _spans(fits: list[Fit], side: int, row: Row) -> tuple[float, float]:
@@ -52,14 +62,22 @@ def _travel(layout: Layout, row: Row, fits: list[Fit]) -> Travel:
     bare = max(bottom - floor, ceiling - top, 0.0) / diameter
     empty = max(start - bottom, top - end, 0.0) / diameter * (row.graph.degree(hole) == 1)
     is_pin = shaft in layout.pins
-    is_rod = is_pin or (empty < 1 and radial_reach([real[0].parts[0]], row.axis) < 0.6 * diameter)
+    piston = not is_pin and empty > 0 and start >= bottom and end <= top
+    ram = not is_pin and any(has_stroke(fit, row.axis.direction) for fit in real if 2 * fit.radius == diameter)
+    is_plain = empty < 1 and radial_reach([real[0].parts[0]], row.axis) < 0.6 * diameter
+    is_rod = is_pin or (is_plain and not ram and not _is_trunk(layout, shaft, row, end - start, diameter))
     # A plain rod that ends in a hole is mounted there, and a short pin in a deep hole is only short.
     if is_rod and min(bottom - start, end - top) < diameter / 2:
         return Travel()
     empty *= not is_pin
     count = sum(blocked_slides(layout.between(hole, other), row.axis.direction) for other in (shaft, *others))
-    piston = empty > 0 and start >= bottom and end <= top
     engaged = (min(end, top) - max(start, bottom)) / diameter
     if count > 1 or (count and not piston and engaged < 3):
         return Travel()
-    return Travel(max(bare, empty, engaged * count), bool(count), piston)
+    return Travel(max(bare, empty, engaged * count), bool(count), piston, ram, diameter)
+
+
+def _is_trunk(layout: Layout, shaft: int, row: Row, length: float, diameter: float) -> bool:
+    """An engine's piston: stout, with a pin across it."""
+    crossed = any(abs(axis.direction @ row.axis.direction) < 0.1 for axis in layout.axes_of(shaft))
+    return crossed and length < 3 * diameter

@@ -27,6 +27,13 @@ def doubts(closure: Closure, space: MotionSpace) -> Iterator[str]:
         yield f"Some parts are not joined to ground. Each such set is held at its largest part: {listing(chosen)}."
     elif chosen:
         yield f"No part is grounded, so each connected set is held at its largest part: {listing(chosen)}."
+    groups = space.group[framework.ends].tolist()
+    found = [index for index, c in enumerate(framework.constraints) if c.evidence and c.kind != "fixed"]
+    if locked := [index for index in found if groups[index][0] == groups[index][1] and any(framework.ends[index])]:
+        yield (
+            f"The contacts make joints at {named(locked)}, but they lock each other. If this should move, "
+            f"one of them is probably a slide: set its type for that pair."
+        )
     if closure.unsolved:
         yield f"The assembly was saved unsolved at {named(closure.unsolved)}. Positions are those after assembling it."
     if closure.stuck:

@@ -82,13 +82,9 @@ class Explanation:
 
     def reasons(self, joint: Joint, faces: bool = True) -> str:
         """The rules and faces behind a joint found from contacts; empty for any other."""
-        rules = [text.removeprefix(RULE) for text in joint.evidence if text.startswith(RULE)]
+        rules = _rules(joint)
         named = [text for text in joint.evidence if faces and not text.startswith(RULE)]
-        return (
-            f"By rule: {', '.join(dict.fromkeys(rules))}." + f" Faces: {words.listing(named)}." * bool(named)
-            if rules
-            else ""
-        )
+        return f"By rule: {', '.join(rules)}." + f" Faces: {words.listing(named)}." * bool(named) if rules else ""
 
     def couplings(self) -> list[tuple[str, tuple[str, str]]]:
         """A sentence for each coupling, and its bodies."""
@@ -159,10 +155,11 @@ class Explanation:
         ]
         fixed, idle = sum(j.type == "fixed" for j in analysis.joints), sum(j.idle for j in analysis.joints)
         if fixed or idle:
-            guesses = sum(joint.guess for joint in analysis.joints if joint.type == "fixed")
-            note = f" Of the fixed ones, {guesses} {'is a guess' if guesses == 1 else 'are guesses'}." * bool(guesses)
             counts = [f"{count} {what}" for count, what in ((fixed, "fixed"), (idle, "idle")) if count]
-            joints.append(f"Not listed: {words.listing(counts)}.{note}")
+            joints.append(f"Not listed: {words.listing(counts)}.")
+        if guesses := [joint for joint in analysis.joints if joint.type == "fixed" and joint.guess]:
+            welds = (f"{self.parts(joint.bodies)} ({', '.join(_rules(joint))})" for joint in guesses)
+            joints.append(f"Fixed by a guess: {words.listing(welds, most=6)}.")
         moving = [self.freedom(freedom) for freedom in analysis.freedoms if not freedom.joint.idle]
         spinning = [freedom for freedom in analysis.freedoms if freedom.joint.idle]
         if len(spinning) > 5:
@@ -180,3 +177,7 @@ class Explanation:
         for title, entries in sections.items():
             lines += ["", title, *(f"  {entry}" for entry in entries)] * bool(entries)
         return "\n".join(lines)
+
+
+def _rules(joint: Joint) -> list[str]:
+    return list(dict.fromkeys(text.removeprefix(RULE) for text in joint.evidence if text.startswith(RULE)))
