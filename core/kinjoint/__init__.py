@@ -12,6 +12,9 @@ from kinjoint.geometry.pose import Pose
 from kinjoint.model.assembly import Assembly, Point
 from kinjoint.model.body import Body
 from kinjoint.model.constraint import Constraint
+from kinjoint.model.driver import Driver
+from kinjoint.motion.motion import Motion
+from kinjoint.motion.simulate import reach, simulate
 from kinjoint.rigidity.analysis import Analysis
 from kinjoint.rigidity.analyze import analyze
 from kinjoint.rigidity.joint import Joint
@@ -25,8 +28,10 @@ __all__ = [
     "Body",
     "Choices",
     "Constraint",
+    "Driver",
     "Joint",
     "KinJointError",
+    "Motion",
     "Point",
     "Pose",
     "Tolerance",
@@ -35,6 +40,8 @@ __all__ = [
     "load",
     "pebble_game",
     "prismatic_test",
+    "reach",
     "report",
     "save",
+    "simulate",
 ]

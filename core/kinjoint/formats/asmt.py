@@ -16,6 +16,7 @@ from kinjoint.geometry.transforms import Array
 from kinjoint.model.assembly import Assembly, Ignored, Reason
 from kinjoint.model.body import Body
 from kinjoint.model.constraint import Constraint
+from kinjoint.model.driver import MOST_STEPS, Driver, Timing
 from kinjoint.model.formula import parse_formula
 
 # Our kind, the key of its value, and whether the solver names the two frames in the other order.
@@ -73,7 +74,28 @@ def parse_asmt(text: str) -> Assembly:
         reader.add_limit(entry)
     for entry in top.under("ConstraintSets", "GeneralConstraintSets"):
         reader.leave_out(entry.string("Name") or entry.text, "unsupported", "general constraints are not read")
-    return Assembly(tuple(bodies), tuple(reader.constraints.values()), name, ignored=tuple(reader.ignored), unit="")
+    for entry in top.under("ConstraintSets", "Motions"):
+        reader.add_motion(entry)
+    return Assembly(
+        tuple(bodies),
+        tuple(reader.constraints.values()),
+        name,
+        ignored=tuple(reader.ignored),
+        unit="",
+        drivers=tuple(reader.drivers),
+        timing=_timing(top.find("SimulationParameters")) if reader.drivers else None,
+    )
+
+
+def _timing(entry: Entry | None) -> Timing | None:
+    """None for a file that was only ever assembled, and has no time to run in."""
+    if entry is None:
+        return None
+    start, end, step = entry.number("tstart", 0.0), entry.number("tend", 1.0), entry.number("hout", 0.01)
+    if not (start < end and step > 0):
+        return None
+    steps = min(max(math.floor(min((end - start) / step, MOST_STEPS) + 1e-6), 1), MOST_STEPS)
+    return Timing(start, min(start + steps * step, end) if steps < MOST_STEPS else end, steps)
 
 
 def _placement(entry: Entry) -> Array:
@@ -100,6 +122,7 @@ class _ConstraintReader:
         self._uses: Counter[str] = Counter()
         self.constraints: dict[str, Constraint] = {}
         self.ignored: list[Ignored] = []
+        self.drivers: list[Driver] = []
 
     def leave_out(self, name: str, reason: Reason, why: str) -> None:
         self.ignored.append(Ignored(name, reason, f"{name} is left out: {why}."))
@@ -146,6 +169,18 @@ class _ConstraintReader:
         named = entry.string("MotionJoint").split("/", 2)[-1]
         by_markers = self._by_markers.get((entry.string("MarkerI"), entry.string("MarkerJ")), "")
         return self.constraints.get(named or by_markers)
+
+    def add_motion(self, entry: Entry) -> None:
+        name, joint = entry.string("Name") or entry.text, self.joint_of(entry)
+        formulas = {"turn": entry.string("RotationZ"), "slide": entry.string("TranslationZ")}
+        if not any(formulas.values()):
+            return self.leave_out(name, "unsupported", "only a turn or a slide of one joint can drive")
+        if joint is None:
+            return self.leave_out(name, "broken", "it drives no joint of this file")
+        try:
+            self.drivers += [Driver(joint.name, text, coordinate=key) for key, text in formulas.items() if text]
+        except KinJointError as error:
+            self.leave_out(name, "unsupported", str(error).rstrip("."))
 
     def add_limit(self, entry: Entry) -> None:
         name, joint = entry.string("Name"), self.joint_of(entry)

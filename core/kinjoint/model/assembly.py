@@ -12,6 +12,7 @@ from kinjoint.errors import KinJointError, UnknownNameError
 from kinjoint.geometry.transforms import Vector
 from kinjoint.model.body import Body
 from kinjoint.model.constraint import Constraint
+from kinjoint.model.driver import Driver, Timing
 
 Reason = Literal["suppressed", "broken", "unsupported"]
 
@@ -46,9 +47,11 @@ class Assembly:
     warnings: tuple[str, ...] = ()
     source: Literal["constraints", "contacts"] = "constraints"
     unit: str = "mm"
+    drivers: tuple[Driver, ...] = ()
+    timing: Timing | None = None
 
     def __post_init__(self) -> None:
-        for sequence in ("bodies", "constraints", "points", "ignored", "warnings"):
+        for sequence in ("bodies", "constraints", "points", "ignored", "warnings", "drivers"):
             object.__setattr__(self, sequence, tuple(getattr(self, sequence)))
         _require_unique("bodies", (body.id for body in self.bodies))
         _require_unique("constraints", (constraint.name for constraint in self.constraints))

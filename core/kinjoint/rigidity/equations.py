@@ -24,17 +24,21 @@ class _Terms:
         self.weights = np.array([term.weight for term in terms])
         self.targets = np.array([np.nan if term.target is None else term.target for term in terms])
         if np.isnan(self.targets).any():
-            self.targets = np.where(np.isnan(self.targets), self._measure(frames)[0], self.targets)
+            self.targets = np.where(np.isnan(self.targets), self.measured(frames)[0], self.targets)
 
-    def _measure(self, frames: Array) -> tuple[Array, Array]:
+    def measured(self, frames: Array) -> tuple[Array, Array]:
         first, second = frames[..., self.owners, self.sides, :, :], frames[..., self.owners, 1 - self.sides, :, :]
         return self.measure(first, second, self.axes)
 
-    def evaluate(self, frames: Array) -> tuple[Array, Array]:
-        values, wrenches = self._measure(frames)
-        errors = values - self.targets
-        if self.periodic:
-            errors = (errors + np.pi) % (2 * np.pi) - np.pi
+    def errors(self, values: Array, phases: Array | None) -> Array:
+        if not self.periodic:
+            return values - self.targets
+        near = 0.0 if phases is None else phases[..., self.places]
+        return near + (values - self.targets - near + np.pi) % (2 * np.pi) - np.pi
+
+    def evaluate(self, frames: Array, phases: Array | None) -> tuple[Array, Array]:
+        values, wrenches = self.measured(frames)
+        errors = self.errors(values, phases)
         return self.weights * errors, (self.weights * (1 - 2 * self.sides))[:, None] * wrenches
 
 
@@ -58,12 +62,19 @@ class Equations:
         self._starts = np.array(starts, dtype=int)
         self._terms = [_Terms(measure, entries, frames) for measure, entries in by_measure.items()]
 
-    def evaluate(self, frames: Array) -> tuple[Array, Array]:
+    def phases(self, frames: Array, near: Array | None = None) -> Array:
+        """How far each term of a coupling has turned, in the revolution nearest to `near`; zero for other terms."""
+        phases = np.zeros((*frames.shape[:-4], self._term_count))
+        for terms in (terms for terms in self._terms if terms.periodic):
+            phases[..., terms.places] = terms.errors(terms.measured(frames)[0], near)
+        return phases
+
+    def evaluate(self, frames: Array, phases: Array | None = None) -> tuple[Array, Array]:
         """Each row's error, and the wrench that gives its rate from the second body's relative twist."""
         shape = (*frames.shape[:-4], self._term_count)
         errors, wrenches = np.empty(shape), np.empty((*shape, 6))
         for terms in self._terms:
-            errors[..., terms.places], wrenches[..., terms.places, :] = terms.evaluate(frames)
+            errors[..., terms.places], wrenches[..., terms.places, :] = terms.evaluate(frames, phases)
         if self._term_count == len(self._starts):
             return errors, wrenches
         return np.add.reduceat(errors, self._starts, axis=-1), np.add.reduceat(wrenches, self._starts, axis=-2)

@@ -1,0 +1,1 @@
+"""Plans, closed forms, numeric loops and simulation."""

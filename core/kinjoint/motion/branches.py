@@ -1,0 +1,51 @@
+"""Which of two intersections to take in each frame, so that the motion stays smooth."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from kinjoint.geometry.transforms import Array, dot
+from kinjoint.motion.state import State
+
+# Loci whose squared half chord is within this share of the squared radius only touch.
+TOUCHING = 1e-5
+
+
+def branch_signs(state: State, room: Array, line: Array) -> Array:
+    """`room` is the squared half chord as a share, and `line` the direction of the chord.
+
+    The sign changes where the chord shrinks to a point and opens again, as at a parallelogram's flat
+    pose, unless the drivers turn back there. It also makes up for a `line` that passes through zero.
+    """
+    changes = np.zeros(len(room), dtype=int)
+    if len(line) > 1:
+        changes[1:] = dot(line[1:], line[:-1]) < 0
+    room = room[: state.reached]
+    if len(room) > 2:
+        state.unsure += _dips(room, state.travel[: len(room)]).tolist()
+        for start, end in np.flatnonzero(np.diff(np.r_[False, room < TOUCHING, False])).reshape(-1, 2).tolist():
+            if (crossing := _crossing(state, room, start, end)) is not None:
+                changes[crossing] += 1
+    return 1 - 2 * (changes.cumsum() % 2)
+
+
+def _dips(room: Array, travel: Array) -> Array:
+    """Frames beside which the room may reach zero unseen."""
+    before, here, after = room[:-2], room[1:-1], room[2:]
+    rise, steps = np.maximum(before, after) - here, np.diff(travel)
+    evenness = np.minimum(steps[:-1], steps[1:]) / np.maximum(steps[:-1], steps[1:])
+    dips = np.flatnonzero((here <= before) & (here <= after) & (rise > TOUCHING) & (here * evenness < rise)) + 1
+    # Just before the last frame, a dip has no rise after it.
+    return np.r_[dips, len(room) - 2] if room[-2] - room[-1] > max(room[-1], TOUCHING) else dips
+
+
+def _crossing(state: State, room: Array, start: int, end: int) -> int | None:
+    """The first frame on the far side of the touch that lasts from `start` up to `end`."""
+    lowest = start + int(room[start:end].argmin())
+    if lowest in (0, len(room) - 1) or start == 0:
+        return None
+    path, travel = state.path, state.travel
+    if (path[lowest] - path[start - 1]) @ (path[min(end, len(room) - 1)] - path[lowest]) <= 0:
+        return None
+    before, after = (np.sqrt(max(room[k], 0)) / abs(travel[k] - travel[lowest]) for k in (lowest - 1, lowest + 1))
+    return lowest if before < after else lowest + 1

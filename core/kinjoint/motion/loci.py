@@ -1,0 +1,151 @@
+"""Where a point or a direction can be, given those that are known.
+
+Every locus is a plane or a sphere, or several at once: a line is two planes, a circle a plane and a
+sphere, and a cone of directions a plane and the unit sphere. So one rule intersects any of them.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import islice, pairwise
+from typing import Any, Protocol
+
+import networkx as nx
+import numpy as np
+
+from kinjoint.geometry.transforms import Array, dot
+from kinjoint.motion.marks import Mark, Marks, Target
+from kinjoint.motion.state import State
+
+# Enough to hold three independent planes, on a hub with many joints.
+_MOST = 6
+
+
+class Plane(Protocol):
+    @property
+    def needs(self) -> tuple[int, ...]: ...
+
+    def at(self, state: State) -> tuple[Array, Any]:
+        """Its normal n and its offset d, with n . x = d."""
+
+
+@dataclass(frozen=True)
+class Sphere:
+    """About a known point, or the unit sphere. A link's two marks or a tie's row give the radius."""
+
+    centre: int | None = None
+    radius: tuple[Mark, Mark] | Target | None = None
+
+    @property
+    def needs(self) -> tuple[int, ...]:
+        return () if self.centre is None else (self.centre,)
+
+    def at(self, state: State) -> tuple[Array, Any]:
+        """Its centre and its squared radius."""
+        if self.centre is None or self.radius is None:
+            return np.zeros((1, 3)), 1.0
+        if isinstance(self.radius, Target):
+            return state.found[self.centre], state.target(self.radius) ** 2
+        arm = state.own(self.radius[0]) - state.own(self.radius[1])
+        return state.found[self.centre], dot(arm, arm)
+
+
+@dataclass(frozen=True)
+class Between:
+    """The plane in which two spheres meet."""
+
+    first: Sphere
+    second: Sphere
+
+    @property
+    def needs(self) -> tuple[int, ...]:
+        return self.first.needs + self.second.needs
+
+    def at(self, state: State) -> tuple[Array, Any]:
+        (here, near), (there, far) = self.first.at(state), self.second.at(state)
+        normal = (there - here) / state.linkage.size
+        return normal, (dot(normal, here + there) + (near - far) / state.linkage.size) / 2
+
+
+@dataclass(frozen=True)
+class Cone:
+    """The directions at a fixed angle to a known one."""
+
+    axis: int
+    cosine: tuple[Mark, Mark] | Target
+
+    @property
+    def needs(self) -> tuple[int, ...]:
+        return (self.axis,)
+
+    def at(self, state: State) -> tuple[Array, Any]:
+        cosine = state.target(self.cosine) if isinstance(self.cosine, Target) else dot(*map(state.own, self.cosine))
+        return state.found[self.axis], cosine
+
+
+@dataclass(frozen=True)
+class Level:
+    """`direction . (top - base)` is the sum of some rows' values, and of heights within links.
+
+    It is a plane for the point `top`, or if `for_direction` for the direction.
+    """
+
+    direction: int
+    base: int
+    top: int
+    rows: tuple[Target, ...]
+    heights: tuple[tuple[int, Mark, Mark], ...]
+    for_direction: bool
+
+    @property
+    def needs(self) -> tuple[int, ...]:
+        return self.base, self.top if self.for_direction else self.direction
+
+    def at(self, state: State) -> tuple[Array, Any]:
+        height: Any = sum(map(state.target, self.rows))
+        for sign, along, point in self.heights:
+            height = height + sign * dot(state.own(along), state.own(point))
+        if self.for_direction:
+            return (state.found[self.top] - state.found[self.base]) / state.linkage.size, height / state.linkage.size
+        normal = state.found[self.direction]
+        return normal, height + dot(normal, state.found[self.base])
+
+
+def loci_of(marks: Marks, unknown: int, known: dict[int, Array]) -> tuple[Sphere | None, list[Plane]]:
+    """A sphere that holds the unknown, if there is one, and the planes that do."""
+    is_point = marks.is_point(unknown)
+    sizes: list[tuple[int, tuple[Mark, Mark] | Target]] = [pair for pair in marks.apart[unknown] if pair[0] in known]
+    for own in (marks.on[link] for link in marks.links[unknown]):
+        alike = (other for other in own if other in known and marks.is_point(other) == is_point)
+        sizes += [(other, (own[other], own[unknown])) for other in islice(alike, _MOST)]
+    if not is_point:
+        return Sphere(), [*(Cone(*size) for size in sizes), *_levels_for_direction(marks, unknown, known)]
+    spheres = [Sphere(*size) for size in sizes]
+    planes: list[Plane] = list(_levels_for_point(marks, unknown, known))
+    return next(iter(spheres), None), planes + [Between(spheres[0], other) for other in spheres[1:]]
+
+
+def _levels_for_point(marks: Marks, point: int, known: dict[int, Array]) -> Iterator[Level]:
+    for direction, graph in marks.levels.items():
+        if direction in known and point in graph:
+            for base in islice((node for _, node in nx.bfs_edges(graph, point) if node in known), 1):
+                yield _level(marks, direction, base, point, False)
+
+
+def _levels_for_direction(marks: Marks, direction: int, known: dict[int, Array]) -> Iterator[Level]:
+    for nodes in nx.connected_components(marks.levels[direction]):
+        points = sorted(node for node in nodes if node in known)
+        for top in points[1:_MOST]:
+            yield _level(marks, direction, points[0], top, True)
+
+
+def _level(marks: Marks, direction: int, base: int, top: int, for_direction: bool) -> Level:
+    graph, rows, heights = marks.levels[direction], [], []
+    for here, there in pairwise(nx.shortest_path(graph, base, top)):
+        if target := graph[here][there].get("target"):
+            rows.append(target if graph[here][there]["start"] == here else target._replace(sign=-target.sign))
+        else:
+            sign, (_, link), point = (1, here, there) if isinstance(here, tuple) else (-1, there, here)
+            heights.append((sign, marks.on[link][direction], marks.on[link][point]))
+    return Level(direction, base, top, tuple(rows), tuple(heights), for_direction)

@@ -1,0 +1,148 @@
+"""The result of a simulation."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from kinjoint.errors import KinJointError, UnknownNameError
+from kinjoint.geometry.transforms import Array, apply, cross, dot, norm, reject
+from kinjoint.model.driver import Driver
+from kinjoint.motion.guards import amount
+from kinjoint.motion.ties import Mechanism, Tie, coordinate
+from kinjoint.motion.tracker import Track
+from kinjoint.rigidity import words
+from kinjoint.rigidity.analysis import Analysis
+
+
+@dataclass(frozen=True)
+class Stop:
+    """Why a motion ends early: a "dead-point", a "limit", or "locked". `values` are the drivers' there."""
+
+    kind: str
+    time: float
+    values: tuple[float, ...]
+    message: str
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Motion:
+    """Arrays have one row for each of the `time`s that was reached. Angles are in radians.
+
+    `plan` holds the steps in words, and `methods` says how each moving body was placed. `error` is the
+    most by which any constraint fails in any frame, in radians or as a share of the assembly's size.
+    """
+
+    analysis: Analysis
+    drivers: tuple[Driver, ...]
+    time: Array
+    stop: Stop | None
+    undriven: tuple[str, ...]
+    plan: tuple[str, ...]
+    methods: dict[str, str]
+    error: float
+    warnings: tuple[str, ...]
+    _track: Track = field(repr=False)
+    _follow: Callable[[Array], Track] = field(repr=False)
+
+    @property
+    def _mechanism(self) -> Mechanism:
+        return self._track.state.linkage.mechanism
+
+    def poses(self, body: str) -> Array:
+        """A body's global poses, as rows of x, y, z, qx, qy, qz, qw."""
+        found = self.analysis.assembly.body(body)
+        matrices = self.moves(found.id) @ found.pose.matrix
+        quaternions = Rotation.from_matrix(matrices[:, :3, :3]).as_quat()
+        quaternions[1:] *= np.where(dot(quaternions[1:], quaternions[:-1]) < 0, -1, 1).cumprod()[:, None]
+        return np.hstack([matrices[:, :3, 3], quaternions])
+
+    def moves(self, body: str) -> Array:
+        """The 4x4 matrices that take a body, given by id, from its analysed pose to each frame."""
+        return self._moves(self._track, body)[self._track.frames_at(self.time)]
+
+    def _moves(self, track: Track, body: str) -> Array:
+        moves, origin = track.state.group_moves(self._mechanism.group.get(body, 0)).copy(), self._mechanism.origin
+        moves[:, :3, 3] += origin - moves[:, :3, :3] @ origin
+        return moves
+
+    def trace(self, point: str, derivative: int = 0) -> Array:
+        """A named point's global positions or, with a `derivative` of 1 or 2, its velocities or accelerations."""
+        points = {each.name: each for each in self.analysis.assembly.points}
+        if point not in points:
+            raise UnknownNameError("point", point, points)
+        body = self.analysis.assembly.body(points[point].body)
+        saved = apply(body.pose.matrix, np.array(points[point].position))
+        return self._sampled(lambda track: apply(self._moves(track, body.id), saved), derivative)
+
+    def joint(self, name: str, derivative: int = 0, coordinate: str = "auto") -> Array:
+        """A joint's turn or slide or, with a `derivative` of 1 or 2, its speed or acceleration."""
+        tie = self._mechanism.tie_named(name)
+        slide = self._mechanism.slides(tie, coordinate)
+        return self._sampled(lambda track: _joint_values(track, tie, slide), derivative)
+
+    def transmission_angle(self, name: str) -> Array:
+        """At a hinge between two links that each have one other hinge: the angle between them, 0 to pi."""
+        tie, state, rows = self._mechanism.tie_named(name), self._track.state, self._track.frames_at(self.time)
+        axis, centre, arms = tie.frames[0, :3, 2], tie.frames[0, :3, 3], []
+        for group in tie.groups:
+            hinges = [t.frames[0, :3, 3] for t in self._mechanism.ties if group in t.groups and t.acts_as == "revolute"]
+            others = [arm for hinge in hinges if norm(arm := reject(hinge - centre, axis)) > 1e-6 * state.linkage.size]
+            if tie.acts_as != "revolute" or not others or np.ptp(others, axis=0).max() > 1e-6 * state.linkage.size:
+                raise KinJointError(
+                    f"'{name}' has no transmission angle. Name a hinge between two links of two hinges each."
+                )
+            arms.append(state.group_moves(group)[rows, :3, :3] @ others[0])
+        return np.arctan2(norm(cross(*arms)), dot(*arms))
+
+    @cached_property
+    def _stencil(self) -> tuple[Array, Track]:
+        """Four close times at each frame, for differences of second order. At the ends they lie to one side."""
+        path = self._track.state
+        span = self._track.last_time - self.time[0]
+        travel = path.travel[path.reached - 1] - path.travel[self._track.frames_at(self.time)[0]]
+        step = span * min(3e-4 / max(travel, 1e-3), 0.1)
+        first = np.where(
+            self.time - step < self.time[0], 0, np.where(self.time + 2 * step > self._track.last_time, -3, -1)
+        )
+        times = self.time[:, None] + step * (first[:, None] + np.arange(4))
+        return times, self._follow(np.unique(times))
+
+    def _sampled(self, measure: Callable[[Track], Array], derivative: int) -> Array:
+        if derivative not in (0, 1, 2):
+            raise KinJointError(f"There is no derivative {derivative}. Give 0, 1 or 2.")
+        if not derivative:
+            return measure(self._track)[self._track.frames_at(self.time)]
+        if self._track.last_time <= self.time[0]:
+            raise KinJointError("The motion stops at its first frame, so it has no speeds. Drive it the other way.")
+        times, track = self._stencil
+        rows = np.minimum(track.rows[np.searchsorted(track.times, times)], track.state.reached - 1)
+        step = times[0, 1] - times[0, 0]
+        weights = np.linalg.inv(((times - self.time[:, None]) / step)[..., None] ** np.arange(4))[:, derivative]
+        values = measure(track)[rows]
+        return derivative * np.einsum("nk,nk...->n...", weights, values - values[:, :1]) / step**derivative
+
+    def __repr__(self) -> str:
+        mechanism, unit = self._mechanism, self.analysis.assembly.unit
+        lines = [f"{len(self.time)} frames, from {words.number(self.time[0])} s to {words.number(self.time[-1])} s."]
+        for driver, drive in zip(self.drivers, self._track.state.linkage.drivers, strict=True):
+            values = self.joint(driver.joint, coordinate=driver.coordinate)
+            low, high = (amount(float(value), drive.slide, unit) for value in (values.min(), values.max()))
+            lines.append(f"{drive.tie.label} is driven between {low} and {high}.")
+        for method in dict.fromkeys(self.methods.values()):
+            parts = [mechanism.labels[body] for body, used in self.methods.items() if used == method]
+            lines.append(f"Placed by {method}: {words.listing(parts)}.")
+        lines += [self.stop.message] if self.stop else []
+        return "\n".join([*lines, *(f"Warning: {warning}" for warning in self.warnings)])
+
+
+def _joint_values(track: Track, tie: Tie, slide: bool) -> Array:
+    first, second = (
+        track.state.group_moves(group) @ frame for group, frame in zip(tie.groups, tie.frames, strict=True)
+    )
+    values = coordinate(first[: track.state.reached], second[: track.state.reached], slide)
+    return values if slide else np.unwrap(values) - values[0] + tie.saved(slide)

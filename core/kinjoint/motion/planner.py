@@ -1,0 +1,239 @@
+"""Degrees-of-freedom analysis: the order in which a linkage can be put together in closed form.
+
+A link loses its freedoms as its points and directions become known. Two known spans leave it no turn,
+and one known point then leaves it no shift. Until then, what is known confines its other marks to
+loci, and an unknown is found where enough of those meet.
+"""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import networkx as nx
+import numpy as np
+
+from kinjoint.geometry.transforms import Array, cross, norm, unit
+from kinjoint.motion.branches import TOUCHING
+from kinjoint.motion.linkage import Linkage
+from kinjoint.motion.loci import Between, Plane, loci_of
+from kinjoint.motion.marks import Marks
+from kinjoint.motion.numeric import Block, Iterate
+from kinjoint.motion.state import State
+from kinjoint.motion.steps import Carry, Intersect, Orient, Place, Ride, Span, Step
+from kinjoint.rigidity.tolerances import RANK
+from kinjoint.rigidity.words import listing
+
+# The sine below which two planes, or two spans, are too nearly parallel to build on.
+_DISTINCT = 1e-3
+# Looking for the smallest block takes a rank for each link, so larger loops go to Newton whole.
+_MOST_TO_SPLIT = 30
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """`undriven` links have a freedom that no driver holds."""
+
+    steps: tuple[Step, ...]
+    undriven: tuple[int, ...]
+
+    def run(self, linkage: Linkage, changes: Array, flipped: frozenset[int] = frozenset()) -> State:
+        state = State(linkage, changes, flipped)
+        with np.errstate(all="ignore"):
+            for step in self.steps:
+                step.run(state)
+        return state
+
+    @property
+    def forks(self) -> list[Intersect]:
+        """The steps at which the saved pose lies on both branches."""
+        return [step for step in self.steps if isinstance(step, Intersect) and not step.branch]
+
+    @property
+    def iterated(self) -> set[int]:
+        return {link for step in self.steps if isinstance(step, Iterate) for link in step.links}
+
+
+def make_plan(linkage: Linkage, closed_forms: bool = True) -> Plan:
+    planner = _Planner(linkage)
+    while len(planner.placed) < len(linkage.members):
+        if not (closed_forms and (planner.deduce() or planner.swing())):
+            planner.give_up_on_some(split=closed_forms)
+    wanted: set[Hashable] = {("move", link) for link in planner.placed}
+    kept = []
+    for step in reversed(planner.steps):
+        if wanted.intersection(step.gives):
+            kept.append(step)
+            wanted.update(step.needs)
+    return Plan(tuple(reversed(kept)), tuple(planner.undriven))
+
+
+class _Planner:
+    """It tries each step on the saved pose, which shows what is parallel, and which branch is meant."""
+
+    def __init__(self, linkage: Linkage) -> None:
+        self.linkage, self.marks = linkage, Marks(linkage)
+        self.saved = State(linkage, np.zeros((1, len(linkage.drivers))))
+        self.known = self.saved.found
+        self.steps: list[Step] = []
+        self.turned: set[int] = set()
+        self.placed: set[int] = set()
+        self.undriven: list[int] = []
+        self._settle([0], placed=True)
+
+    def _settle(self, links: Sequence[int], placed: bool) -> None:
+        self.turned.update(links)
+        self.placed.update(links if placed else ())
+        for link in links:
+            for unknown, mark in self.marks.on[link].items():
+                if unknown not in self.known and (placed or not self.marks.is_point(unknown)):
+                    self.steps.append(Carry(link, unknown, mark, placed))
+                    self.known[unknown] = self.marks.saved[unknown]
+
+    def _open_links(self) -> list[int]:
+        return [link for link in range(len(self.linkage.members)) if link not in self.placed]
+
+    def deduce(self) -> bool:
+        """Place every link that can be, or else intersect loci: points first, for directions often follow."""
+        count = len(self.steps)
+        for link in self._open_links():
+            self._place(link)
+        for points in (True, False):
+            for unknown in range(len(self.marks.first)) if len(self.steps) == count else ():
+                if unknown in self.known or self.marks.is_point(unknown) != points:
+                    continue
+                if step := self._intersection(unknown):
+                    self.steps.append(step)
+                    self.known[unknown] = self.marks.saved[unknown]
+                    for link in set(self.marks.links[unknown]) - self.placed:
+                        self._place(link)
+        return len(self.steps) > count
+
+    def _spans(self, link: int, among: Sequence[int]) -> Iterator[tuple[Span, Array]]:
+        own = self.marks.on[link]
+        points = [unknown for unknown in among if self.marks.is_point(unknown)]
+        for span in [[u] for u in among if u not in points] + [[points[0], point] for point in points[1:]]:
+            saved = [self.marks.saved[unknown][0] for unknown in span]
+            vector = saved[0] if len(span) == 1 else (saved[1] - saved[0]) / self.linkage.size
+            if norm(vector) > 1e-4:
+                yield tuple((unknown, own[unknown]) for unknown in span), unit(vector)
+
+    def _known_on(self, link: int) -> list[int]:
+        return [unknown for unknown in self.marks.on[link] if unknown in self.known]
+
+    def _place(self, link: int) -> None:
+        name, known = self.linkage.name(link), self._known_on(link)
+        if link not in self.turned:
+            pairs = itertools.combinations(itertools.islice(self._spans(link, known), 12), 2)
+            sines = {(a, b): norm(cross(u, v)) for (a, u), (b, v) in pairs}
+            if max(sines.values(), default=0) < _DISTINCT:
+                return
+            spans = max(sines, key=lambda pair: round(float(sines[pair]), 6))
+            self.steps.append(Orient(f"Turn {name} to {' and '.join(map(self._span_name, spans))}.", link, spans))
+            self._settle([link], placed=False)
+        for point in [unknown for unknown in known if self.marks.is_point(unknown)][:1]:
+            self.steps.append(
+                Place(f"Move {name} onto {self.marks.name(point)}.", link, point, self.marks.on[link][point])
+            )
+            self._settle([link], placed=True)
+
+    def _span_name(self, span: Span) -> str:
+        names = [self.marks.name(unknown) for unknown, _ in span]
+        return names[0] if len(names) == 1 else f"the line from {names[0]} to {names[1]}"
+
+    def _intersection(self, unknown: int) -> Intersect | None:
+        sphere, planes = loci_of(self.marks, unknown, self.known)
+        chosen = self._independent(planes)
+        name = self.marks.name(unknown)
+        if sphere and len(chosen) >= 2:
+            step = Intersect("", name, unknown, tuple(chosen[:2]), sphere)
+            middle, line, _, room = step.chord(self.saved)
+            if room[0] > 1e-12 * (len(chosen) == 2) + TOUCHING * (len(chosen) == 3) or len(chosen) == 2:
+                branch = int(np.sign((self.marks.saved[unknown] - middle)[0] @ line[0])) * bool(room[0] > TOUCHING)
+                spheres = [sphere, *(plane.second for plane in chosen[:2] if isinstance(plane, Between))]
+                about = listing([self.marks.name(centre) for ball in spheres for centre in ball.needs])
+                loci = ("two cones meet", f"a line meets the sphere about {about}", f"the circles about {about} meet")
+                where = f"the spheres about {about} meet" if len(spheres) == 3 else loci[len(spheres) * bool(about)]
+                return replace(step, text=f"Find {name} where {where}, on branch {branch or 1:+d}.", branch=branch)
+        if len(chosen) == 3:
+            return Intersect(f"Find {name} where three planes meet.", name, unknown, tuple(chosen))
+        return None
+
+    def _independent(self, planes: list[Plane]) -> list[Plane]:
+        """Up to three, each as square to the earlier ones as may be."""
+        normals = np.reshape([plane.at(self.saved)[0][0] for plane in planes], (-1, 3))
+        normals = normals / np.maximum(norm(normals), 0.01)[:, None]
+        chosen = []
+        while len(normals) and norm(normals).max() > _DISTINCT:
+            best = int(norm(normals).round(6).argmax())
+            chosen.append(planes[best])
+            normals = normals - np.outer(normals @ unit(normals[best]), unit(normals[best]))
+        return chosen
+
+    def swing(self) -> bool:
+        """Place a rod whose only ties are balls on one line. Its spin is idle."""
+        for link in self._open_links():
+            own = list(self.marks.on[link])
+            spans = list(self._spans(link, own))
+            ties = [self.linkage.ties[tie] for tie in np.flatnonzero((self.linkage.ends == link).sum(axis=1) == 1)]
+            if spans and own == self._known_on(link) and all(tie.acts_as == "spherical" for tie in ties):
+                text = f"Swing {self.linkage.name(link)} to {self._span_name(spans[0][0])}, with no spin."
+                self.steps.append(Orient(text, link, (spans[0][0],)))
+                self.turned.add(link)
+                self._place(link)
+                return True
+        return False
+
+    def give_up_on_some(self, split: bool) -> None:
+        """Of each set of open links that hang together, let it ride, or leave the least of it to Newton."""
+        graph = nx.Graph(self.linkage.ends.tolist()).subgraph(self._open_links())
+        for links in sorted(map(sorted, nx.connected_components(graph))):
+            ties = self._ties_of(links)
+            groups = {group for tie in ties for group in self.linkage.ties[tie].groups}
+            carriers = [group for group in groups if self.linkage.link[group] in self.placed]
+            driven = any(tie >= len(self.linkage.mechanism.ties) for tie in ties) or any(
+                len(self.linkage.members[link]) > 1 for link in links
+            )
+            if len(carriers) == 1 and not driven:
+                text = f"Leave {self._names(links)} on {self.linkage.mechanism.names[carriers[0]]}."
+                self.steps.append(Ride(text, tuple(links), carriers[0], self.linkage.link[carriers[0]]))
+                self.undriven += links
+            else:
+                links = self._iterate(links, split)
+            self._settle(links, placed=True)
+
+    def _iterate(self, links: list[int], split: bool) -> list[int]:
+        held = self._determined(links)
+        if closed := held and self._determined(held) == held:
+            for link in list(held) if split and len(held) <= _MOST_TO_SPLIT else ():
+                if link in held and (fewer := self._determined([other for other in held if other != link])):
+                    held = fewer if self._determined(fewer) == fewer else held
+            links = held
+        else:
+            self.undriven += sorted(set(links) - set(held))
+        ties, names = self._ties_of(links), self._names(links)
+        supports = tuple(set(self.linkage.ends[ties].ravel().tolist()) - set(links))
+        text = f"Solve for {names} together by Newton's method."
+        self.steps.append(Iterate(text, names, tuple(links), tuple(ties), supports, bool(closed)))
+        return links
+
+    def _names(self, links: list[int]) -> str:
+        return listing([self.linkage.name(link) for link in links])
+
+    def _ties_of(self, links: list[int]) -> list[int]:
+        ends = self.linkage.ends
+        within = np.isin(ends, links)
+        chosen = (
+            (within | np.isin(ends, list(self.placed))).all(axis=1) & within.any(axis=1) & (ends[:, 0] != ends[:, 1])
+        )
+        return [tie for tie in np.flatnonzero(chosen).tolist() if self.linkage.ties[tie].declared]
+
+    def _determined(self, links: list[int]) -> list[int]:
+        """Those that cannot move while the placed links stand still."""
+        if not (ties := self._ties_of(links) if links else []):
+            return []
+        jacobian = Block(self.saved.shapes, links, ties).saved_jacobian()
+        squares, vectors = np.linalg.eigh(jacobian.T @ jacobian)
+        free = np.abs(vectors[:, squares < (10 * RANK) ** 2]).reshape(len(links), -1).max(axis=1, initial=0)
+        return [link for link, amount in zip(links, free, strict=True) if amount < 1e-4]

@@ -1,0 +1,171 @@
+"""Drive an assembly."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from kinjoint.errors import KinJointError
+from kinjoint.geometry.transforms import Array
+from kinjoint.model.assembly import Assembly
+from kinjoint.model.driver import Driver, Timing
+from kinjoint.motion.guards import amount
+from kinjoint.motion.linkage import Linkage
+from kinjoint.motion.motion import Motion, Stop
+from kinjoint.motion.sweep import Reach, default_sweep, reach_of
+from kinjoint.motion.ties import Mechanism
+from kinjoint.motion.tracker import Path, Track, Tracker
+from kinjoint.rigidity import words
+from kinjoint.rigidity.analysis import Analysis
+from kinjoint.rigidity.analyze import analyze
+from kinjoint.rigidity.explain import Explanation
+
+
+def simulate(
+    subject: Analysis | Assembly,
+    drivers: Driver | Iterable[Driver] = (),
+    *,
+    steps: int | None = None,
+    duration: float | None = None,
+) -> Motion:
+    """Move an assembly by these drivers, or else by its own, or else by sweeping one joint over its range.
+
+    At a dead point or a limit the motion stops, says why, and keeps the frames so far.
+
+    >>> from kinjoint import example
+    >>> motion = simulate(example("jansen"), steps=360)
+    >>> motion.trace("foot").shape, motion.stop
+    ((361, 3), None)
+    """
+    mechanism = _mechanism(subject)
+    assembly = mechanism.analysis.assembly
+    given = (drivers,) if isinstance(drivers, Driver) else tuple(drivers)
+    chosen = given or assembly.drivers or (default_sweep(mechanism),)
+    timing = assembly.timing if assembly.timing and assembly.drivers and not given else _timing_of(chosen)
+    timing = replace(
+        timing,
+        end=timing.end if duration is None else timing.start + duration,
+        steps=timing.steps if steps is None else steps,
+    )
+    tracker = Tracker(_linkage(mechanism, chosen))
+    times = np.linspace(timing.start, timing.end, timing.steps + 1)
+    path = _path(tracker.linkage, chosen, timing.start)
+    track = tracker.follow(path, times)
+    stop, reached = _stop(track), times[: len(track.frames_at(times))]
+    if stop and not len(reached):
+        raise KinJointError(
+            f"The first frame cannot be reached from the saved pose. {stop.message} Start within range."
+        )
+    undriven = _undriven(track)
+    return Motion(
+        analysis=mechanism.analysis,
+        drivers=chosen,
+        time=reached,
+        stop=stop,
+        undriven=undriven,
+        plan=tuple(step.text for step in track.plan.steps if step.text),
+        methods=_methods(track),
+        error=track.error,
+        warnings=tuple(_warnings(track, undriven)),
+        _track=track,
+        _follow=lambda moments: tracker.follow(path, moments),
+    )
+
+
+def reach(subject: Analysis | Assembly, joint: str, coordinate: str = "auto") -> Reach:
+    """How far a joint can be driven each way from the saved pose, and what stops it."""
+    return reach_of(_mechanism(subject), joint, coordinate)
+
+
+def _mechanism(subject: Analysis | Assembly) -> Mechanism:
+    return Mechanism(subject if isinstance(subject, Analysis) else analyze(subject))
+
+
+def _timing_of(drivers: Sequence[Driver]) -> Timing:
+    times = [time for driver in drivers for time, _ in driver.table]
+    return Timing(min(times), max(times)) if times else Timing()
+
+
+def _linkage(mechanism: Mechanism, drivers: Sequence[Driver]) -> Linkage:
+    ties = [mechanism.tie_named(driver.joint) for driver in drivers]
+    driven = [(tie, mechanism.slides(tie, driver.coordinate)) for tie, driver in zip(ties, drivers, strict=True)]
+    keys = [(frozenset(tie.groups), slide) for tie, slide in driven]
+    for (tie, _), key in zip(driven, keys, strict=True):
+        if keys.count(key) > 1:
+            raise KinJointError(f"'{tie.label}' has more than one driver. Keep one.")
+    return Linkage(mechanism, driven)
+
+
+def _path(linkage: Linkage, drivers: Sequence[Driver], start: float) -> Path:
+    scales = np.array(
+        [
+            math.pi / 180 if d.degrees and not drive.slide else 1.0
+            for d, drive in zip(drivers, linkage.drivers, strict=True)
+        ]
+    )
+
+    def values(times: Array) -> Array:
+        found = np.column_stack([driver.values(times) for driver in drivers]) * scales
+        for row, column in np.argwhere(~np.isfinite(found))[:1].tolist():
+            driver = drivers[column]
+            raise KinJointError(
+                f"'{driver.formula}' has no value at time {times[row]:g}. Correct the driver of '{driver.joint}'."
+            )
+        return found
+
+    saved = np.array([drive.tie.saved(drive.slide) for drive in linkage.drivers])
+    for index, (drive, first) in enumerate(zip(linkage.drivers, values(np.array([start]))[0], strict=True)):
+        # A pose does not show whole turns, so 350 degrees is reached from -10 with no motion. Limits do count them.
+        if not drive.slide and not drive.tie.lead and drive.tie.turn_limits == (None, None):
+            saved[index] += math.tau * round((first - saved[index]) / math.tau)
+    return lambda times: values(times) - saved
+
+
+def _stop(track: Track) -> Stop | None:
+    state = track.state
+    if state.failure is None:
+        return None
+    drives, unit = state.linkage.drivers, state.linkage.mechanism.analysis.assembly.unit
+    values = [
+        float(d.tie.saved(d.slide) + change)
+        for d, change in zip(drives, state.changes[max(state.reached - 1, 0)], strict=True)
+    ]
+    where = words.listing(
+        [f"{d.tie.label} at {amount(value, d.slide, unit)}" for d, value in zip(drives, values, strict=True)]
+    )
+    opening = "It stops at a dead point" if state.failure.kind == "dead-point" else "It stops"
+    return Stop(state.failure.kind, track.last_time, tuple(values), f"{opening}, with {where}: {state.failure.reason}.")
+
+
+def _undriven(track: Track) -> tuple[str, ...]:
+    linkage = track.state.linkage
+    analysis, group = linkage.mechanism.analysis, linkage.mechanism.group
+    idle_pairs = {frozenset(group[body] for body in joint.bodies) for joint in analysis.joints if joint.idle}
+    if analysis.mobility <= sum(frozenset(drive.tie.groups) not in idle_pairs for drive in linkage.drivers):
+        return ()
+    carried = (freedom.joint.bodies[1] for freedom in analysis.freedoms if not freedom.joint.idle)
+    return tuple(body for body in carried if linkage.link[group[body]] in track.plan.undriven)
+
+
+def _methods(track: Track) -> dict[str, str]:
+    linkage, iterated = track.state.linkage, track.plan.iterated
+    moving = ((body, linkage.link[group]) for body, group in linkage.mechanism.group.items() if group)
+    return {body: "Newton's method" if link in iterated else "closed form" for body, link in moving}
+
+
+def _warnings(track: Track, undriven: tuple[str, ...]) -> Iterable[str]:
+    mechanism = track.state.linkage.mechanism
+    analysis = mechanism.analysis
+    yield from (ignored.message for ignored in analysis.ignored if ignored.reason != "suppressed")
+    yield from map(Explanation(analysis).conflict, analysis.conflicts)
+    yield from analysis.warnings
+    if undriven:
+        names = words.listing([mechanism.labels[body] for body in undriven])
+        yield f"No driver holds {names}. They move as little as they can; add a driver for each freedom."
+    if forks := track.plan.forks:
+        yield f"The saved pose can go two ways at {words.listing([step.name for step in forks])}. Save it a little further on to choose."
+    if len(track.state.linkage.drivers) > analysis.mobility + analysis.idle and track.state.failure:
+        yield f"There are more drivers than freedoms: the mobility is {analysis.mobility}. Remove some."

@@ -1,0 +1,85 @@
+"""What a plan has found so far, for all frames at once."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from kinjoint.geometry.transforms import Array, identities, norm
+from kinjoint.motion.linkage import Linkage
+from kinjoint.motion.marks import Mark, Target
+
+
+@dataclass(frozen=True)
+class Failure:
+    """The first frame that has no pose. It is `certain` if no other method could find one."""
+
+    frame: int
+    reason: str
+    kind: str = "dead-point"
+    certain: bool = True
+
+
+@dataclass(eq=False)
+class State:
+    """Arrays have one row for each frame, or one row if they never change.
+
+    `path` holds the drivers' changes in radians or sizes, and `travel` the distance along it. Steps add
+    to `unsure` the frames around which they need a finer path. `flipped` steps start on their other branch.
+    """
+
+    linkage: Linkage
+    changes: Array
+    flipped: frozenset[int] = frozenset()
+    found: dict[int, Array] = field(default_factory=dict)
+    turns: dict[int, Array] = field(default_factory=dict)
+    moves: dict[int, Array] = field(default_factory=lambda: {0: identities(1)})
+    unsure: list[int] = field(default_factory=list)
+    failure: Failure | None = None
+
+    def __post_init__(self) -> None:
+        self.shapes = self.linkage.shapes(self.changes)
+        self.path = self.changes / [self.linkage.size if drive.slide else 1.0 for drive in self.linkage.drivers]
+        self.travel = np.r_[0.0, np.cumsum(norm(np.diff(self.path, axis=0)))]
+        self._marks: dict[Mark, Array] = {}
+
+    @property
+    def reached(self) -> int:
+        """The number of frames before the first failure."""
+        return self.failure.frame if self.failure else len(self.changes)
+
+    def fail(self, failure: Failure) -> None:
+        if failure.frame < self.reached:
+            self.failure = failure
+
+    def own(self, mark: Mark) -> Array:
+        """A mark in its link's coordinates."""
+        if mark not in self._marks:
+            self._marks[mark] = mark.sign * self.shapes.frame(mark.tie, mark.side)[:, :3, mark.column]
+        return self._marks[mark]
+
+    def target(self, target: Target) -> float:
+        """An angle is given by its cosine."""
+        term = self.linkage.ties[target.tie].rows[target.row].terms[0]
+        return target.sign * (math.cos(term.target or 0.0) if term.measure == "angle" else term.target or 0.0)
+
+    def frames(self, ties: list[int]) -> Array:
+        """The global frames of these ties, as (frames of the motion, ties, 2, 4, 4)."""
+        frames = np.empty((len(self.changes), len(ties), 2, 4, 4))
+        for place, tie in enumerate(ties):
+            for side, link in enumerate(self.linkage.ends[tie].tolist()):
+                frames[:, place, side] = times(self.moves[link], self.shapes.frame(tie, side))
+        return frames
+
+    def group_moves(self, group: int) -> Array:
+        move, inner = self.moves[self.linkage.link[group]], self.shapes.inner.get(group)
+        return np.broadcast_to(move if inner is None else times(move, inner), (len(self.changes), 4, 4))
+
+
+def times(first: Array, second: Array) -> Array:
+    """The product of two stacks of matrices. One long product is much faster than many small ones."""
+    if len(second) == 1:
+        return (first.reshape(-1, first.shape[-1]) @ second[0]).reshape(*first.shape[:-1], -1)
+    return first @ second

@@ -1,0 +1,86 @@
+"""How far a joint can go, and a driver that shows the mechanism when none is given."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from kinjoint.errors import KinJointError
+from kinjoint.model.driver import Driver
+from kinjoint.motion.linkage import Linkage
+from kinjoint.motion.ties import Mechanism, Tie
+from kinjoint.motion.tracker import Tracker
+
+_MOST_CANDIDATES = 6
+
+
+@dataclass(frozen=True)
+class Reach:
+    """A joint's range, and what ends it on each side. An end is None if nothing was met.
+
+    The search goes one revolution, or one size of the assembly, beyond the saved pose and any limit.
+    """
+
+    slide: bool
+    saved: float
+    low: float | None
+    high: float | None
+    reasons: tuple[str, str]
+
+
+def reach_of(mechanism: Mechanism, joint: str, coordinate: str = "auto") -> Reach:
+    tie = mechanism.tie_named(joint)
+    slide = mechanism.slides(tie, coordinate)
+    tracker, saved = Tracker(Linkage(mechanism, [(tie, slide)])), tie.saved(slide)
+    ends, reasons = [], []
+    for sign, limit in zip((-1, 1), tie.slide_limits if slide else tie.turn_limits, strict=True):
+        far = sign * ((mechanism.size if slide else math.tau) + (0 if limit is None else abs(limit - saved)))
+        state = tracker.follow(lambda times, far=far: far * times[:, None], np.array([0.0, 1.0])).state  # type: ignore[misc]
+        ends.append(saved + float(state.changes[max(state.reached - 1, 0), 0]) if state.failure else None)
+        reasons.append(state.failure.reason if state.failure else "")
+    return Reach(slide, saved, ends[0], ends[1], (reasons[0], reasons[1]))
+
+
+def sweep_range(mechanism: Mechanism, found: Reach) -> tuple[float, float]:
+    """The range to show. An end that nothing stops is put at a sensible distance."""
+    open_end = mechanism.size / 4 if found.slide else math.pi
+    low = found.saved - open_end if found.low is None else found.low
+    high = found.saved + open_end if found.high is None else found.high
+    # At a dead point itself the branches meet, and speeds have no bound.
+    margin = 1e-4 * (high - low)
+    return min(low + margin, found.saved), max(high - margin, found.saved)
+
+
+def sweep(mechanism: Mechanism, joint: str, found: Reach | None = None) -> Driver:
+    """One second that starts and ends at the saved pose: a whole turn, or a swing to both ends."""
+    found = found or reach_of(mechanism, joint)
+    if not found.slide and found.low is None and found.high is None:
+        return Driver.between(joint, found.saved, found.saved + math.tau)
+    low, high = sweep_range(mechanism, found)
+    middle, half = (low + high) / 2, (high - low) / 2
+    phase = math.asin(min(max((found.saved - middle) / (half or 1.0), -1.0), 1.0))
+    return Driver(joint, f"{middle!r} + {half!r}*sin(2*pi*time + {phase!r})")
+
+
+def default_sweep(mechanism: Mechanism) -> Driver:
+    """Of the joints nearest to the ground: the first that turns fully, or else the one that goes furthest."""
+    idle = {joint.name for joint in mechanism.analysis.joints if joint.idle and mechanism.analysis.mobility}
+    ties = {name: mechanism.tie_named(name) for name in mechanism.drivable() if name not in idle}
+    if not ties:
+        what = "No joint here has one axis to move on" if mechanism.analysis.mobility else "Nothing here can move"
+        raise KinJointError(f"{what}, so there is nothing to drive. Analyse it to see its joints.")
+    spans = {}
+    for name in sorted(ties, key=lambda name: _rank(ties[name]))[:_MOST_CANDIDATES]:
+        found = reach_of(mechanism, name)
+        if not found.slide and found.low is None and found.high is None:
+            return sweep(mechanism, name, found)
+        low, high = sweep_range(mechanism, found)
+        spans[name] = (high - low) / (mechanism.size / 2 if found.slide else 1.0), found
+    best = max(spans, key=lambda name: spans[name][0] * (2 if 0 in ties[name].groups else 1))
+    return sweep(mechanism, best, spans[best][1])
+
+
+def _rank(tie: Tie) -> tuple[bool, bool]:
+    return 0 not in tie.groups, tie.acts_as == "prismatic"
