@@ -11,7 +11,8 @@ demo: setup
 	mkdir -p build
 	$(KINJOINT) example jansen -o build/jansen.step
 	$(KINJOINT) analyze build/jansen.step --ground Frame -o build/jansen.FCStd
-	@echo "Open build/jansen.FCStd in FreeCAD to see the joints."
+	$(KINJOINT) simulate build/jansen.FCStd --ground Frame --gif build/jansen.gif
+	@echo "Open build/jansen.FCStd in FreeCAD to see the joints, and build/jansen.gif to see it walk."
 
 test: setup
 	$(PYTHON) -m pytest -q

@@ -17,13 +17,18 @@ if TYPE_CHECKING:
         annotate,
         compare,
         contact_cone,
+        draw_trace,
         example,
+        export_motion,
+        first_clash,
         get_choices,
         open_document,
         read_assembly,
         remove_annotations,
         save,
         set_choices,
+        simulate,
+        store_simulation,
     )
 
 __all__ = [
@@ -31,13 +36,18 @@ __all__ = [
     "annotate",
     "compare",
     "contact_cone",
+    "draw_trace",
     "example",
+    "export_motion",
+    "first_clash",
     "get_choices",
     "open_document",
     "read_assembly",
     "remove_annotations",
     "save",
     "set_choices",
+    "simulate",
+    "store_simulation",
 ]
 
 # In a clone the core lies in a source root of its own, because `core` would clash with other add-ons.

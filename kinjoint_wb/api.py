@@ -14,18 +14,21 @@ from pathlib import Path
 import FreeCAD
 
 import kinjoint
-from kinjoint import Analysis, Assembly, Choices, KinJointError, Tolerance
+from kinjoint import Analysis, Assembly, Choices, Driver, KinJointError, Motion, Tolerance
 from kinjoint.contact import compare as comparing
 from kinjoint.contact import mechanics
+from kinjoint.formats import motion_files
 from kinjoint.model.assembly import as_names
+from kinjoint.motion import clashes
 from kinjoint.progress import Progress
 from kinjoint_wb import stored
 from kinjoint_wb.placed import Document, DocumentObject, document_of
 from kinjoint_wb.progress import shown
 from kinjoint_wb.read import files
 from kinjoint_wb.read.document import read_document, survey_document
-from kinjoint_wb.read.solids import with_ids
+from kinjoint_wb.read.solids import read_solids, with_ids
 from kinjoint_wb.write import annotations as drawing
+from kinjoint_wb.write import simulation
 from kinjoint_wb.write.examples import build_example
 from kinjoint_wb.write.saving import save_copy
 from kinjoint_wb.write.transaction import undo_step
@@ -62,6 +65,48 @@ def analyze(
 ) -> Analysis:
     """How does this assembly move? Print the result for a report. The document is not changed."""
     return kinjoint.analyze(read_assembly(target, source=source, progress=progress), ground=ground, tolerance=tolerance)
+
+
+def simulate(
+    target: Target | Analysis = None,
+    drivers: Driver | str | Iterable[Driver | str] = (),
+    *,
+    steps: int | None = None,
+    duration: float | None = None,
+    progress: Progress | None = None,
+) -> Motion:
+    """Like `kinjoint.simulate`. With no drivers, a document runs its stored simulation. It is not changed."""
+    if not isinstance(target, Analysis):
+        kept = simulation.stored_simulation(document_of(_or_active(target)))
+        source, ground = (kept.source, kept.ground) if kept else ("auto", ())
+        target = analyze(target, source=source, ground=ground, progress=progress)
+    return kinjoint.simulate(target, drivers, steps=steps, duration=duration)
+
+
+def store_simulation(document: Document | None, motion: Motion) -> DocumentObject:
+    """Keep a motion's drivers in the document, in one undo step."""
+    return simulation.store_simulation(document_of(_or_active(document)), motion)
+
+
+def draw_trace(document: Document | None, motion: Motion, part: str, position: Iterable[float]) -> DocumentObject:
+    """Add the path of a part's point as a curve. `position` is global, at the analysed pose."""
+    return simulation.draw_trace(document_of(_or_active(document)), motion, part, tuple(position))
+
+
+def first_clash(target: Target, motion: Motion, *, progress: Progress | None = None) -> clashes.Clash | None:
+    """The first two parts to run into each other, and when."""
+    with shown(progress) as report:
+        return clashes.first_clash(motion, survey_document(_or_active(target), progress=report), report)
+
+
+def export_motion(
+    target: Target, motion: Motion, path: str | os.PathLike[str], *, progress: Progress | None = None
+) -> None:
+    """Like `kinjoint.export_motion`, with the target's solids in the pictures."""
+    kind = motion_files.kind_of(Path(path))
+    with shown(progress) as report:
+        solids = read_solids(_or_active(target), report).solids if kind in motion_files.DRAWN else ()
+        motion_files.write_motion(motion, Path(path), kind, solids, report)
 
 
 def get_choices(document: Document | None = None) -> Choices:

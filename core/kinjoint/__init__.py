@@ -7,6 +7,7 @@ from kinjoint.contact.choices import Choices
 from kinjoint.errors import KinJointError
 from kinjoint.examples import example
 from kinjoint.formats.models import load, save
+from kinjoint.formats.motion_files import export_motion
 from kinjoint.formats.report_json import report
 from kinjoint.geometry.pose import Pose
 from kinjoint.model.assembly import Assembly, Point
@@ -37,6 +38,7 @@ __all__ = [
     "Tolerance",
     "analyze",
     "example",
+    "export_motion",
     "load",
     "pebble_game",
     "prismatic_test",

@@ -13,6 +13,13 @@ CAD_SUFFIXES = (".fcstd", ".step", ".stp", ".iges", ".igs", ".brep", ".brp")
 FOR_SOLIDS = {
     name: "--" + name.replace("_", "-")
     for name in ("assembly", "output", "clearance", "without", "pair", "cone", "hold", "hold_rotation", "compare")
+} | {"clashes": "--clashes", "stop_at_clash": "--stop-at-clash"}
+MOTION_FILES = {
+    "csv": "write joints and points, with speeds and accelerations",
+    "gif": "write an animation",
+    "frames": "write each frame as OUT-0000.png and so on",
+    "plot": "plot the joints, as .png, .svg or .pdf",
+    "html": "write one page with the report and this motion",
 }
 _UNITS = {"": 1.0, "mm": 1.0, "um": 1e-3, "µm": 1e-3, "cm": 10.0, "m": 1000.0, "in": 25.4, "thou": 0.0254}
 
@@ -24,29 +31,20 @@ def millimetres(text: str) -> float:
     return float(match[1].replace(",", ".")) * _UNITS[match[2]]
 
 
-def parser() -> argparse.ArgumentParser:
-    top = argparse.ArgumentParser(prog="kinjoint", description="How does this assembly move?", allow_abbrev=False)
-    commands = top.add_subparsers(dest="command", required=True, metavar="COMMAND")
-
-    def command(name: str, text: str) -> argparse.ArgumentParser:
-        sub = commands.add_parser(name, help=text, description=text, allow_abbrev=False)
-        sub.add_argument("--json", metavar="OUT", help="write a JSON object to OUT, or with - to standard output")
-        return sub
-
-    analyze = command("analyze", "recognise the joints, and explain redundancy and conflicts")
-    analyze.add_argument("file", type=Path, metavar="FILE", help="an .FCStd, STEP, IGES, BREP, .asmt or .json file")
-    analyze.add_argument(
+def _add_reading(command: argparse.ArgumentParser, output: str) -> None:
+    command.add_argument("file", type=Path, metavar="FILE", help="an .FCStd, STEP, IGES, BREP, .asmt or .json file")
+    command.add_argument(
         "--source",
         choices=("auto", "constraints", "contacts"),
         default="auto",
-        help="auto reads constraints if there are active ones, else contacts",
+        help="auto reads constraints if there are any, else contacts",
     )
-    analyze.add_argument(
+    command.add_argument(
         "--ground", action="append", default=[], metavar="PART", help="hold this part instead; may be repeated"
     )
-    analyze.add_argument("--assembly", metavar="NAME", help="read only this assembly of the document")
-    analyze.add_argument("-o", "--output", type=Path, metavar="OUT.FCStd", help="save a copy with the joints drawn")
-    contacts = analyze.add_argument_group("reading contacts")
+    command.add_argument("--assembly", metavar="NAME", help="read only this assembly of the document")
+    command.add_argument("-o", "--output", type=Path, metavar="OUT.FCStd", help=output)
+    contacts = command.add_argument_group("reading contacts")
     contacts.add_argument(
         "--clearance",
         type=millimetres,
@@ -64,6 +62,40 @@ def parser() -> argparse.ArgumentParser:
         metavar=("PART", "PART", "TYPE"),
         help="set the joint between two parts: fixed, free, revolute...",
     )
+
+
+def _add_motion(command: argparse.ArgumentParser) -> None:
+    motion = command.add_argument_group("motion")
+    motion.add_argument(
+        "--drive",
+        action="append",
+        default=[],
+        metavar="JOINT=FROM:TO",
+        help="in degrees or mm; also JOINT=A:B:C, JOINT=FORMULA of time, or JOINT alone to sweep it; may be repeated",
+    )
+    motion.add_argument("--steps", type=int, metavar="N", help="one less than the number of frames")
+    motion.add_argument("--duration", type=float, metavar="SECONDS", help="how long the drivers run")
+    motion.add_argument("--clashes", action="store_true", help="find the first two parts that run into each other")
+    motion.add_argument("--stop-at-clash", action="store_true", help="--clashes, and end the motion there")
+    motion.add_argument("--plan", action="store_true", help="print the steps that place the parts")
+    for name, text in MOTION_FILES.items():
+        motion.add_argument(f"--{name}", type=Path, metavar="OUT", help=text)
+
+
+def parser() -> argparse.ArgumentParser:
+    top = argparse.ArgumentParser(prog="kinjoint", description="How does this assembly move?", allow_abbrev=False)
+    commands = top.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, text: str) -> argparse.ArgumentParser:
+        sub = commands.add_parser(name, help=text, description=text, allow_abbrev=False)
+        sub.add_argument("--json", metavar="OUT", help="write a JSON object to OUT, or with - to standard output")
+        return sub
+
+    analyze = command("analyze", "recognise the joints, and explain redundancy and conflicts")
+    _add_reading(analyze, "save a copy with the joints drawn")
+    analyze.add_argument(
+        "--html", type=Path, metavar="OUT", help="write one page with the report and the moving mechanism"
+    )
     questions = analyze.add_argument_group("questions about the solids")
     questions.add_argument(
         "--cone", action="store_true", help="add what the contacts alone allow, and how parts come out"
@@ -75,6 +107,10 @@ def parser() -> argparse.ArgumentParser:
         "--hold-rotation", action="append", default=[], metavar="PART", help="--cone, with this part free only to slide"
     )
     questions.add_argument("--compare", action="store_true", help="add where the constraints and the solids disagree")
+
+    simulate = command("simulate", "drive the mechanism")
+    _add_reading(simulate, "save a copy with the joints drawn and the simulation stored")
+    _add_motion(simulate)
 
     example = command("example", "write a mechanism from the catalogue")
     example.add_argument("name", metavar="NAME", help="such as jansen or crank-rocker; a wrong name lists them all")

@@ -15,7 +15,9 @@ from kinjoint.contact.mechanics import contact_cone
 from kinjoint.formats.files import write_text
 from kinjoint.formats.report_json import FORMAT, mechanics_report
 from kinjoint.progress import Progress
+from kinjoint_wb.cli.arguments import MOTION_FILES
 from kinjoint_wb.cli.outcome import UNUSABLE, Outcome
+from kinjoint_wb.cli.simulating import simulate, write_page
 from kinjoint_wb.cli.subject import CadFile, open_subject
 
 Result = tuple[str, dict[str, Any]]
@@ -37,7 +39,8 @@ def run(arguments: Namespace, progress: Progress | None) -> Outcome:
 def _check_outputs(arguments: Namespace) -> None:
     """Refuse before any work is done, so that a bad call leaves no file behind."""
     taken = [arguments.file] if "file" in arguments else []
-    for output in (arguments.output, None if arguments.json == "-" else arguments.json):
+    others = [getattr(arguments, kind, None) for kind in MOTION_FILES]
+    for output in (arguments.output, None if arguments.json == "-" else arguments.json, *others):
         if output is None:
             continue
         path = Path(output)
@@ -55,6 +58,8 @@ def _analyze(arguments: Namespace, progress: Progress | None) -> Result:
     subject = open_subject(arguments, progress)
     analysis = kinjoint.analyze(subject.assembly, ground=arguments.ground)
     texts, data = [str(analysis)], kinjoint.report(analysis)
+    if arguments.html:
+        write_page(subject, analysis, arguments.html)
     if not isinstance(subject, CadFile):
         return texts[0], data
     if arguments.cone or arguments.hold or arguments.hold_rotation:
@@ -94,4 +99,4 @@ def _example(arguments: Namespace, progress: Progress | None) -> Result:
     return f"Wrote {model.name}, of {len(model.bodies)} parts, to {path}. {note}".strip(), data
 
 
-_COMMANDS = {"analyze": _analyze, "example": _example}
+_COMMANDS = {"analyze": _analyze, "simulate": simulate, "example": _example}

@@ -3,20 +3,25 @@
 from __future__ import annotations
 
 from argparse import Namespace
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 
 import kinjoint
-from kinjoint import Analysis, Assembly, KinJointError
+from kinjoint import Analysis, Assembly, KinJointError, Motion
 from kinjoint.contact.survey import Survey
 from kinjoint.errors import UnknownNameError
+from kinjoint.model.solid import Solid
 from kinjoint.progress import Progress
 from kinjoint_wb.cli.arguments import CAD_SUFFIXES, FOR_SOLIDS
 
 
 class ModelFile:
     """A .json or .asmt file, which has no solids."""
+
+    solids: Sequence[Solid] = ()
+    ground: tuple[str, ...] = ()
 
     def __init__(self, arguments: Namespace) -> None:
         given = [flag for name, flag in FOR_SOLIDS.items() if getattr(arguments, name, None)]
@@ -33,6 +38,7 @@ class CadFile:
         from kinjoint_wb.read.files import open_document
         from kinjoint_wb.read.solids import with_ids
         from kinjoint_wb.stored import stored_choices
+        from kinjoint_wb.write.simulation import stored_simulation
 
         self.progress = progress
         self.target = self.document = open_document(arguments.file)
@@ -48,7 +54,10 @@ class CadFile:
             clearance = stored.clearance if arguments.clearance is None else arguments.clearance
             pairs = with_ids(self.document, (*stored.pairs, *arguments.pair))
             self.choices = kinjoint.Choices(clearance, (*stored.without, *arguments.without), pairs)
-        assembly: Assembly = read_document(self.target, arguments.source, self.choices, progress)
+        kept = stored_simulation(self.document) if arguments.command == "simulate" else None
+        source = kept.source if kept and arguments.source == "auto" else arguments.source
+        self.ground = kept.ground if kept and kept.source == source else ()
+        assembly: Assembly = read_document(self.target, source, self.choices, progress)
         if assembly.source == "constraints" and (arguments.without or arguments.pair):
             raise KinJointError(
                 "--pair and --without are for contacts, and this file has joints. Add --source contacts."
@@ -61,14 +70,23 @@ class CadFile:
 
         return survey_document(self.target, self.choices, self.progress)
 
-    def save_annotated(self, analysis: Analysis, path: Path) -> None:
+    @cached_property
+    def solids(self) -> Sequence[Solid]:
+        from kinjoint_wb.read.solids import read_solids
+
+        return read_solids(self.target, self.progress).solids
+
+    def save_annotated(self, analysis: Analysis, path: Path, motion: Motion | None = None) -> None:
         from kinjoint_wb.stored import store_choices
         from kinjoint_wb.write.annotations import annotate
         from kinjoint_wb.write.saving import save_copy
+        from kinjoint_wb.write.simulation import store_simulation
 
         if self.choices:
             store_choices(self.document, self.choices)
         annotate(self.document, analysis)
+        if motion:
+            store_simulation(self.document, motion)
         save_copy(self.document, path)
 
 

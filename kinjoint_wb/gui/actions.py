@@ -11,11 +11,13 @@ from kinjoint_wb.gui import colouring, settings
 from kinjoint_wb.gui.analysis_panel import AnalysisPanel
 from kinjoint_wb.gui.contact_controls import ContactControls
 from kinjoint_wb.gui.panel import Panel
+from kinjoint_wb.gui.player import Player
 from kinjoint_wb.gui.qt import QtCore, QtWidgets
 from kinjoint_wb.gui.recording import record
 from kinjoint_wb.gui.resources import translate
 from kinjoint_wb.gui.text_window import show_text
 from kinjoint_wb.read.builtin_parts import ASSEMBLY
+from kinjoint_wb.write.simulation import stored_simulation
 
 
 def _target() -> str:
@@ -23,8 +25,20 @@ def _target() -> str:
     return f"App.ActiveDocument.getObject({chosen[0].Name!r})" if chosen else "App.ActiveDocument"
 
 
-def _analysis(target: str, source: str = "auto") -> Analysis:
-    arguments = [target] + [f"source={source!r}"] * (source != "auto")
+def _put_back() -> None:
+    """A pose that the player shows is not the document's."""
+    if isinstance(Panel._open, Player):
+        Panel.close_any()
+
+
+def _require_no_other_task() -> None:
+    if FreeCADGui.Control.activeDialog() and not Panel.is_open():
+        raise KinJointError(translate("KinJoint", "Another task is open. Finish it first."))
+
+
+def _analysis(target: str, source: str = "auto", ground: tuple[str, ...] = ()) -> Analysis:
+    _put_back()
+    arguments = [target] + [f"source={source!r}"] * (source != "auto") + [f"ground={ground!r}"] * bool(ground)
     now = settings.current()
     if now[:2] != settings.Settings()[:2]:
         FreeCADGui.addModule("math")
@@ -34,8 +48,7 @@ def _analysis(target: str, source: str = "auto") -> Analysis:
 
 
 def analyse(source: str = "auto", target: str = "") -> None:
-    if FreeCADGui.Control.activeDialog() and not Panel.is_open():
-        raise KinJointError(translate("KinJoint", "Another task is open. Finish it first."))
+    _require_no_other_task()
     target = target or _target()
     document, analysis, now = FreeCAD.ActiveDocument, _analysis(target, source), settings.current()
     if now.annotate:
@@ -53,7 +66,26 @@ def analyse_contacts() -> None:
     analyse("contacts")
 
 
+def simulate() -> None:
+    """Play the joint whose row is chosen in the analysis panel; else the stored simulation, or a sweep."""
+    _require_no_other_task()
+    document, panel, joint = FreeCAD.ActiveDocument, Panel._open, ""
+    source, ground = "auto", tuple[str, ...]()
+    if kept := stored_simulation(document):
+        source, ground = kept.source, kept.ground
+    if isinstance(panel, AnalysisPanel) and panel.document == document:
+        source = panel.analysis.assembly.source
+        joint = next((j.name for j in panel.analysis.joints if j.bodies == panel.current_row().bodies), "")
+    analysis = _analysis(_target(), source, ground)
+    motion = record(f"motion = kinjoint_wb.simulate(analysis{f', {joint!r}' * bool(joint)})", "motion")
+    FreeCADGui.Selection.clearSelection()
+    player = Player(document, analysis, motion)
+    player.display()
+    player.play.setChecked(True)
+
+
 def compare() -> None:
+    _put_back()
     found = record(f"disagreements = kinjoint_wb.compare({_target()})", "disagreements")
     text = "\n".join(map(str, found)) or translate("KinJoint", "The joints and the solids agree.")
     show_text(translate("KinJoint", "Joints against solids"), text)

@@ -6,12 +6,12 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from kinjoint import Analysis, Joint
+from kinjoint.formats.scenery import group_colour
 from kinjoint.rigidity.explain import Explanation
 from kinjoint_wb.gui.panel import Panel, plain_label
 from kinjoint_wb.gui.qt import QtCore, QtGui, QtWidgets
 from kinjoint_wb.gui.resources import translate
 from kinjoint_wb.placed import Document
-from kinjoint_wb.write.looks import group_colour
 
 _Style = QtWidgets.QStyle
 _SIGNS = {"conflict": _Style.SP_MessageBoxCritical, "redundant": _Style.SP_MessageBoxInformation}

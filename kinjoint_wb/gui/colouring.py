@@ -7,8 +7,8 @@ from typing import Any
 from pivy import coin
 
 from kinjoint import Analysis
+from kinjoint.formats.scenery import Colour, group_colour
 from kinjoint_wb.placed import Document, Placed
-from kinjoint_wb.write.looks import Colour, group_colour
 
 _NODE_NAME = "KinJointColour"
 

@@ -72,6 +72,12 @@ _COMMANDS = (
         QT_TRANSLATE_NOOP("KinJoint_AnalyseContacts", "Find the joints from the touching faces, ignoring constraints"),
     ),
     _Command(
+        "Simulate",
+        "simulate",
+        QT_TRANSLATE_NOOP("KinJoint_Simulate", "Simulate"),
+        QT_TRANSLATE_NOOP("KinJoint_Simulate", "Play the motion, wiggle a joint, or pose the mechanism by hand"),
+    ),
+    _Command(
         "Compare",
         "compare",
         QT_TRANSLATE_NOOP("KinJoint_Compare", "Check joints against solids"),

@@ -30,7 +30,7 @@ class Panel:
     _open: ClassVar[Panel | None] = None
 
     def __init__(self, document: Document, title: str) -> None:
-        self.document = document
+        self.document, self.document_is_gone = document, False
         self.form = QtWidgets.QWidget()
         self.form.setWindowTitle(title)
         self.form.setWindowIcon(QtGui.QIcon(icon("KinJoint")))
@@ -40,10 +40,14 @@ class Panel:
     def is_open() -> bool:
         return Panel._open is not None
 
-    def display(self) -> None:
-        """Take the place of the panel of ours that is open, if there is one."""
+    @staticmethod
+    def close_any() -> None:
         if Panel._open:
             Panel._open.reject()
+
+    def display(self) -> None:
+        """Take the place of the panel of ours that is open, if there is one."""
+        Panel.close_any()
         Panel._open = self
         FreeCAD.addDocumentObserver(self)
         FreeCADGui.Control.showDialog(self)
@@ -66,5 +70,6 @@ class Panel:
 
     def slotDeletedDocument(self, document: Document) -> None:
         if document == self.document:
+            self.document_is_gone = True
             # An observer must not remove itself while it is being called.
             QtCore.QTimer.singleShot(0, lambda: Panel._open is self and self.reject())

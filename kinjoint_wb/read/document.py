@@ -19,6 +19,7 @@ from kinjoint_wb.read.builtin import read_builtin
 from kinjoint_wb.read.builtin_parts import ASSEMBLY, top_assemblies
 from kinjoint_wb.read.solids import read_solids
 from kinjoint_wb.stored import stored_choices
+from kinjoint_wb.write.simulation import stored_simulation
 
 SOURCES = ("auto", "constraints", "contacts")
 
@@ -30,6 +31,13 @@ def read_document(
     progress: Progress | None = None,
 ) -> Assembly:
     """`target` is a document, or one assembly or container in it. `choices` default to those stored there."""
+    assembly, kept = _read(target, source, choices, progress), stored_simulation(document_of(target))
+    return kept.applied(assembly) if kept else assembly
+
+
+def _read(
+    target: Document | DocumentObject, source: str, choices: Choices | None, progress: Progress | None
+) -> Assembly:
     if source not in SOURCES:
         raise UnknownNameError("source", source, SOURCES)
     document = document_of(target)

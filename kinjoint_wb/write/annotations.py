@@ -37,6 +37,8 @@ def look_of(obj: DocumentObject) -> Look:
     if role(obj) == "Joint":
         colour = _COLOURS.get(obj.JointType, _OTHER_COLOUR)
         return {"LineColor": colour, "PointColor": colour, "LineWidth": 3.0}
+    if role(obj) == "Trace":
+        return {"LineColor": (1.0, 0.55, 0.0), "PointColor": (1.0, 0.55, 0.0), "LineWidth": 2.0, "PointSize": 1.0}
     if role(obj) == "Label":
         return {"BackgroundColor": (1.0, 1.0, 0.94), "TextColor": (0.1, 0.1, 0.1), "FontSize": 9.0}
     return {}

@@ -9,9 +9,10 @@ import FreeCAD
 import Import
 
 from kinjoint.formats.files import replacing
+from kinjoint.formats.scenery import group_colour
 from kinjoint.model.assembly import Assembly
 from kinjoint_wb.placed import Document, DocumentObject, placement_of
-from kinjoint_wb.write.looks import Look, apply_look, group_colour
+from kinjoint_wb.write.looks import Look, apply_look
 from kinjoint_wb.write.native import has_assembly_workbench, write_assembly
 from kinjoint_wb.write.plates import is_flat_linkage, plate_solids
 from kinjoint_wb.write.struts import FITTED, strut_solids

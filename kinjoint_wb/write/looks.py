@@ -2,23 +2,15 @@
 
 from __future__ import annotations
 
-import colorsys
 from typing import Any
 from xml.etree.ElementTree import Element, SubElement
 
 from kinjoint_wb.placed import DocumentObject
 
-Colour = tuple[float, float, float]
 # View properties by name. "Proxy" holds the module and class of a Python view provider.
 Look = dict[str, Any]
 
-GROUND_COLOUR = (0.62, 0.64, 0.68)
 _FLOAT_TYPES = {"LineWidth": "App::PropertyFloatConstraint", "PointSize": "App::PropertyFloatConstraint"}
-
-
-def group_colour(index: int) -> Colour:
-    """Grey for ground, then hues a golden angle apart, so that neighbours in the list differ most."""
-    return colorsys.hsv_to_rgb((0.58 + 0.382 * (index - 1)) % 1, 0.55, 0.92) if index else GROUND_COLOUR
 
 
 def apply_look(obj: DocumentObject, look: Look) -> None:

@@ -15,10 +15,24 @@ from kinjoint.geometry.pose import Pose
 from kinjoint.model.assembly import Assembly, Ignored, Point
 from kinjoint.model.body import Body
 from kinjoint.model.constraint import NO_LIMITS, Constraint, Limits
+from kinjoint.model.driver import COORDINATES, Driver, Timing
 from kinjoint.model.kinds import VALUES
 
 FORMAT = 1
-_TOP = ("format", "name", "unit", "source", "bodies", "constraints", "points", "ignored", "warnings")
+_TOP = (
+    "format",
+    "name",
+    "unit",
+    "source",
+    "bodies",
+    "constraints",
+    "points",
+    "ignored",
+    "warnings",
+    "drivers",
+    "timing",
+)
+DRIVER_KEYS = ("joint", "formula", "table", "coordinate", "degrees")
 _BODY = ("id", "label", "pose", "grounded", "box", "round_about")
 _CONSTRAINT = ("name", "label", "kind", "bodies", "frames", "value", "turn_limits", "slide_limits", "evidence", "guess")
 
@@ -35,6 +49,8 @@ def model_text(assembly: Assembly) -> str:
         "points": [asdict(point) for point in assembly.points],
         "ignored": [asdict(ignored) for ignored in assembly.ignored],
         "warnings": list(assembly.warnings),
+        "drivers": [driver_data(driver) for driver in assembly.drivers],
+        **({"timing": asdict(assembly.timing)} if assembly.timing else {}),
     }
 
     def written(value: Any) -> str:
@@ -71,7 +87,26 @@ def parse_model(text: str) -> Assembly:
         warnings=top.texts("warnings"),
         source=top.choice("source", ("constraints", "contacts"), "constraints"),
         unit=top.get("unit", str, "mm"),
+        drivers=tuple(map(parse_driver, top.objects("drivers", "Driver", DRIVER_KEYS))),
+        timing=_timing(Fields(data["timing"], "The timing", ("start", "end", "steps"))) if "timing" in data else None,
     )
+
+
+def driver_data(driver: Driver) -> dict[str, Any]:
+    return {key: value for key, value in asdict(driver).items() if value}
+
+
+def parse_driver(fields: Fields) -> Driver:
+    rows = fields.get("table", list, [])
+    table = tuple(Fields({"table": row}, fields.where, ["table"]).numbers("table", 2) for row in rows)
+    coordinate = fields.choice("coordinate", COORDINATES, "auto")
+    return Driver(
+        fields.get("joint", str), fields.get("formula", str, ""), table, coordinate, fields.get("degrees", bool, False)
+    )
+
+
+def _timing(fields: Fields) -> Timing:
+    return Timing(fields.number("start", 0), fields.number("end", 1), fields.get("steps", int, Timing().steps))
 
 
 def _pose_data(pose: Pose) -> list[float]:

@@ -10,7 +10,6 @@ from kinjoint.model.constraint import NO_LIMITS
 from kinjoint.motion.numeric import saved_shapes
 from kinjoint.motion.state import Failure, State
 from kinjoint.motion.ties import coordinate
-from kinjoint.rigidity import words
 from kinjoint.rigidity.equations import Equations
 from kinjoint.rigidity.tolerances import EXACT
 
@@ -56,4 +55,6 @@ def check_limits(state: State, unit: str) -> None:
 
 
 def amount(value: float, slide: bool, unit: str) -> str:
-    return f"{words.number(value)} {unit}".strip() if slide else f"{words.number(math.degrees(value), 2)} degrees"
+    if slide:
+        return f"{round(value, 9) + 0.0:.5g} {unit}".strip()
+    return f"{round(math.degrees(value), 2) + 0.0:.10g} degrees"

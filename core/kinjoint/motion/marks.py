@@ -57,7 +57,8 @@ class Marks:
         self._probe = linkage.shapes(
             np.vstack([0 * steps, np.random.default_rng(0).uniform(0.2, 1, (2, len(steps))) * steps])
         )
-        self._same, facts = nx.utils.UnionFind(), []
+        self._same = nx.utils.UnionFind()
+        facts: list[tuple[Target, list[Mark]]] = []
         for tie, ends in enumerate(linkage.ends.tolist()):
             if ends[0] != ends[1]:
                 facts += self._read(tie)

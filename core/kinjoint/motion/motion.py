@@ -11,8 +11,9 @@ from scipy.spatial.transform import Rotation
 
 from kinjoint.errors import KinJointError, UnknownNameError
 from kinjoint.geometry.transforms import Array, apply, cross, dot, norm, reject
-from kinjoint.model.driver import Driver
+from kinjoint.model.driver import Driver, Timing
 from kinjoint.motion.guards import amount
+from kinjoint.motion.state import State
 from kinjoint.motion.ties import Mechanism, Tie, coordinate
 from kinjoint.motion.tracker import Track
 from kinjoint.rigidity import words
@@ -21,7 +22,7 @@ from kinjoint.rigidity.analysis import Analysis
 
 @dataclass(frozen=True)
 class Stop:
-    """Why a motion ends early: a "dead-point", a "limit", or "locked". `values` are the drivers' there."""
+    """Why a motion ends early: a "dead-point", a "limit", "locked", or a "clash". `values` are the drivers' there."""
 
     kind: str
     time: float
@@ -46,6 +47,7 @@ class Motion:
     methods: dict[str, str]
     error: float
     warnings: tuple[str, ...]
+    _timing: Timing = field(repr=False)
     _track: Track = field(repr=False)
     _follow: Callable[[Array], Track] = field(repr=False)
 
@@ -63,12 +65,7 @@ class Motion:
 
     def moves(self, body: str) -> Array:
         """The 4x4 matrices that take a body, given by id, from its analysed pose to each frame."""
-        return self._moves(self._track, body)[self._track.frames_at(self.time)]
-
-    def _moves(self, track: Track, body: str) -> Array:
-        moves, origin = track.state.group_moves(self._mechanism.group.get(body, 0)).copy(), self._mechanism.origin
-        moves[:, :3, 3] += origin - moves[:, :3, :3] @ origin
-        return moves
+        return self._track.state.body_moves(body)[self._track.frames_at(self.time)]
 
     def trace(self, point: str, derivative: int = 0) -> Array:
         """A named point's global positions or, with a `derivative` of 1 or 2, its velocities or accelerations."""
@@ -77,7 +74,7 @@ class Motion:
             raise UnknownNameError("point", point, points)
         body = self.analysis.assembly.body(points[point].body)
         saved = apply(body.pose.matrix, np.array(points[point].position))
-        return self._sampled(lambda track: apply(self._moves(track, body.id), saved), derivative)
+        return self._sampled(lambda track: apply(track.state.body_moves(body.id), saved), derivative)
 
     def joint(self, name: str, derivative: int = 0, coordinate: str = "auto") -> Array:
         """A joint's turn or slide or, with a `derivative` of 1 or 2, its speed or acceleration."""
@@ -146,3 +143,15 @@ def _joint_values(track: Track, tie: Tie, slide: bool) -> Array:
     )
     values = coordinate(first[: track.state.reached], second[: track.state.reached], slide)
     return values if slide else np.unwrap(values) - values[0] + tie.saved(slide)
+
+
+def driver_values(state: State, frame: int) -> tuple[tuple[float, ...], str]:
+    """As numbers, and in words."""
+    drives, unit = state.linkage.drivers, state.linkage.mechanism.analysis.assembly.unit
+    values = [
+        float(drive.tie.saved(drive.slide) + change) for drive, change in zip(drives, state.changes[frame], strict=True)
+    ]
+    texts = (
+        f"{drive.tie.label} at {amount(value, drive.slide, unit)}" for drive, value in zip(drives, values, strict=True)
+    )
+    return tuple(values), words.listing(texts)

@@ -12,10 +12,9 @@ from kinjoint.errors import KinJointError
 from kinjoint.geometry.transforms import Array
 from kinjoint.model.assembly import Assembly
 from kinjoint.model.driver import Driver, Timing
-from kinjoint.motion.guards import amount
 from kinjoint.motion.linkage import Linkage
-from kinjoint.motion.motion import Motion, Stop
-from kinjoint.motion.sweep import Reach, default_sweep, reach_of
+from kinjoint.motion.motion import Motion, Stop, driver_values
+from kinjoint.motion.sweep import Reach, default_sweep, reach_of, sweep
 from kinjoint.motion.ties import Mechanism
 from kinjoint.motion.tracker import Path, Track, Tracker
 from kinjoint.rigidity import words
@@ -26,13 +25,14 @@ from kinjoint.rigidity.explain import Explanation
 
 def simulate(
     subject: Analysis | Assembly,
-    drivers: Driver | Iterable[Driver] = (),
+    drivers: Driver | str | Iterable[Driver | str] = (),
     *,
     steps: int | None = None,
     duration: float | None = None,
 ) -> Motion:
     """Move an assembly by these drivers, or else by its own, or else by sweeping one joint over its range.
 
+    The name of a joint, in place of a driver, sweeps that joint.
     At a dead point or a limit the motion stops, says why, and keeps the frames so far.
 
     >>> from kinjoint import example
@@ -42,7 +42,8 @@ def simulate(
     """
     mechanism = _mechanism(subject)
     assembly = mechanism.analysis.assembly
-    given = (drivers,) if isinstance(drivers, Driver) else tuple(drivers)
+    listed = [drivers] if isinstance(drivers, Driver | str) else drivers
+    given = tuple(sweep(mechanism, driver) if isinstance(driver, str) else driver for driver in listed)
     chosen = given or assembly.drivers or (default_sweep(mechanism),)
     timing = assembly.timing if assembly.timing and assembly.drivers and not given else _timing_of(chosen)
     timing = replace(
@@ -70,6 +71,7 @@ def simulate(
         methods=_methods(track),
         error=track.error,
         warnings=tuple(_warnings(track, undriven)),
+        _timing=timing,
         _track=track,
         _follow=lambda moments: tracker.follow(path, moments),
     )
@@ -128,16 +130,9 @@ def _stop(track: Track) -> Stop | None:
     state = track.state
     if state.failure is None:
         return None
-    drives, unit = state.linkage.drivers, state.linkage.mechanism.analysis.assembly.unit
-    values = [
-        float(d.tie.saved(d.slide) + change)
-        for d, change in zip(drives, state.changes[max(state.reached - 1, 0)], strict=True)
-    ]
-    where = words.listing(
-        [f"{d.tie.label} at {amount(value, d.slide, unit)}" for d, value in zip(drives, values, strict=True)]
-    )
+    values, where = driver_values(state, max(state.reached - 1, 0))
     opening = "It stops at a dead point" if state.failure.kind == "dead-point" else "It stops"
-    return Stop(state.failure.kind, track.last_time, tuple(values), f"{opening}, with {where}: {state.failure.reason}.")
+    return Stop(state.failure.kind, track.last_time, values, f"{opening}, with {where}: {state.failure.reason}.")
 
 
 def _undriven(track: Track) -> tuple[str, ...]:
@@ -165,7 +160,7 @@ def _warnings(track: Track, undriven: tuple[str, ...]) -> Iterable[str]:
     if undriven:
         names = words.listing([mechanism.labels[body] for body in undriven])
         yield f"No driver holds {names}. They move as little as they can; add a driver for each freedom."
-    if forks := track.plan.forks:
-        yield f"The saved pose can go two ways at {words.listing([step.name for step in forks])}. Save it a little further on to choose."
+    if forks := words.listing([step.name for step in track.plan.forks]):
+        yield f"The saved pose can go two ways at {forks}. Save it a little further on to choose."
     if len(track.state.linkage.drivers) > analysis.mobility + analysis.idle and track.state.failure:
         yield f"There are more drivers than freedoms: the mobility is {analysis.mobility}. Remove some."

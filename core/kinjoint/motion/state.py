@@ -77,6 +77,13 @@ class State:
         move, inner = self.moves[self.linkage.link[group]], self.shapes.inner.get(group)
         return np.broadcast_to(move if inner is None else times(move, inner), (len(self.changes), 4, 4))
 
+    def body_moves(self, body: str) -> Array:
+        """In the document's own coordinates. A loose body stays where it is."""
+        mechanism = self.linkage.mechanism
+        moves = self.group_moves(mechanism.group.get(body, 0)).copy()
+        moves[:, :3, 3] += mechanism.origin - moves[:, :3, :3] @ mechanism.origin
+        return moves
+
 
 def times(first: Array, second: Array) -> Array:
     """The product of two stacks of matrices. One long product is much faster than many small ones."""

@@ -10,8 +10,9 @@ import numpy as np
 from kinjoint.errors import KinJointError
 from kinjoint.model.driver import Driver
 from kinjoint.motion.linkage import Linkage
-from kinjoint.motion.ties import Mechanism, Tie
+from kinjoint.motion.ties import DRIVABLE, Mechanism
 from kinjoint.motion.tracker import Tracker
+from kinjoint.rigidity.joint import Joint
 
 _MOST_CANDIDATES = 6
 
@@ -66,13 +67,12 @@ def sweep(mechanism: Mechanism, joint: str, found: Reach | None = None) -> Drive
 
 def default_sweep(mechanism: Mechanism) -> Driver:
     """Of the joints nearest to the ground: the first that turns fully, or else the one that goes furthest."""
-    idle = {joint.name for joint in mechanism.analysis.joints if joint.idle and mechanism.analysis.mobility}
-    ties = {name: mechanism.tie_named(name) for name in mechanism.drivable() if name not in idle}
+    ties = {name: mechanism.tie_named(name) for name in ranked_joints(mechanism)[:_MOST_CANDIDATES]}
     if not ties:
         what = "No joint here has one axis to move on" if mechanism.analysis.mobility else "Nothing here can move"
         raise KinJointError(f"{what}, so there is nothing to drive. Analyse it to see its joints.")
     spans = {}
-    for name in sorted(ties, key=lambda name: _rank(ties[name]))[:_MOST_CANDIDATES]:
+    for name in ties:
         found = reach_of(mechanism, name)
         if not found.slide and found.low is None and found.high is None:
             return sweep(mechanism, name, found)
@@ -82,5 +82,12 @@ def default_sweep(mechanism: Mechanism) -> Driver:
     return sweep(mechanism, best, spans[best][1])
 
 
-def _rank(tie: Tie) -> tuple[bool, bool]:
-    return 0 not in tie.groups, tie.acts_as == "prismatic"
+def ranked_joints(mechanism: Mechanism) -> list[str]:
+    """Those that can be driven: on the ground first, and hinges before slides. Idle ones only for want of others."""
+    analysis = mechanism.analysis
+    joints = [joint for joint in analysis.joints if joint.type in DRIVABLE and not (joint.idle and analysis.mobility)]
+
+    def rank(joint: Joint) -> tuple[bool, bool, bool]:
+        return joint.implied, all(mechanism.group[body] for body in joint.bodies), joint.type == "prismatic"
+
+    return [joint.name for joint in sorted(joints, key=rank)]

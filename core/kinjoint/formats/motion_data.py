@@ -1,0 +1,94 @@
+"""A motion as JSON and as CSV, as docs/formats.md describes them."""
+
+from __future__ import annotations
+
+import csv
+import io
+import math
+from dataclasses import asdict
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from kinjoint.formats.report_json import FORMAT
+from kinjoint.geometry.transforms import Array
+from kinjoint.motion.clashes import Clash
+from kinjoint.motion.motion import Motion, Stop
+from kinjoint.motion.ties import DRIVABLE
+
+
+class Column(NamedTuple):
+    name: str
+    unit: str
+    values: Array
+
+
+def joint_columns(motion: Motion, derivative: int = 0) -> list[Column]:
+    """For people: the driven joints, then every other direct one that turns or slides. Angles are degrees."""
+    mechanism = motion._mechanism
+    others = (j.name for j in motion.analysis.joints if j.type in DRIVABLE and not (j.idle or j.implied))
+    ties = {
+        frozenset((tie := mechanism.tie_named(name)).groups): (name, tie)
+        for name in reversed([*(d.joint for d in motion.drivers), *others])
+    }
+    columns, per = [], ("", "/s", "/s^2")[derivative]
+    for name, tie in reversed(ties.values()):
+        for coordinate in {"prismatic": ["slide"], "revolute": ["turn"]}.get(tie.acts_as, ["turn", "slide"]):
+            values, turns = motion.joint(name, derivative, coordinate), coordinate == "turn"
+            title = f"{tie.label} {coordinate}" + ("", " speed", " acceleration")[derivative]
+            unit = "deg" if turns else motion.analysis.assembly.unit or "length"
+            columns.append(Column(title, unit + per, np.degrees(values) if turns else values))
+    return columns
+
+
+def event_report(motion: Motion, event: Stop | Clash | None) -> dict[str, Any] | None:
+    if event is None:
+        return None
+    drives = motion._track.state.linkage.drivers
+    values = [value if drive.slide else math.degrees(value) for value, drive in zip(event.values, drives, strict=True)]
+    return {**asdict(event), "values": values}
+
+
+def motion_report(motion: Motion) -> dict[str, Any]:
+    assembly = motion.analysis.assembly
+    return {
+        "format": FORMAT,
+        "name": assembly.name,
+        "time": motion.time.tolist(),
+        "poses": {body.id: motion.poses(body.id).tolist() for body in assembly.bodies},
+        "traces": {point.name: motion.trace(point.name).tolist() for point in assembly.points},
+        "joints": [{**column._asdict(), "values": column.values.tolist()} for column in joint_columns(motion)],
+        "drivers": [asdict(driver) for driver in motion.drivers],
+        "stop": event_report(motion, motion.stop),
+        "undriven": motion.undriven,
+        "methods": motion.methods,
+        "plan": motion.plan,
+        "error": motion.error,
+        "warnings": motion.warnings,
+    }
+
+
+def motion_csv(motion: Motion) -> str:
+    columns, unit = [Column("time", "s", motion.time)], motion.analysis.assembly.unit or "length"
+    derivatives = range(3 if len(motion.time) > 1 else 1)
+    for derivative in derivatives:
+        columns += joint_columns(motion, derivative)
+    for point in motion.analysis.assembly.points:
+        for derivative in derivatives:
+            prefix, per = ("", "v", "a")[derivative], ("", "/s", "/s^2")[derivative]
+            rows = motion.trace(point.name, derivative).T
+            columns += [
+                Column(f"{point.name} {prefix}{axis}", unit + per, row) for axis, row in zip("xyz", rows, strict=True)
+            ]
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(_as_text(f"{column.name} [{column.unit}]") for column in columns)
+    writer.writerows(
+        [f"{value:.10g}" for value in row] for row in np.column_stack([c.values for c in columns]).tolist()
+    )
+    return text.getvalue()
+
+
+def _as_text(cell: str) -> str:
+    """A spreadsheet would run a name such as =A1 as a formula."""
+    return "'" + cell if cell.lstrip().startswith(tuple("=+-@")) else cell

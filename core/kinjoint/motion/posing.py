@@ -1,0 +1,73 @@
+"""Put a mechanism in a pose by hand, with one joint for each freedom."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from kinjoint.geometry.transforms import Array, norm, twist_basis, unit
+from kinjoint.motion.linkage import Drive, Linkage
+from kinjoint.motion.numeric import Block, saved_shapes
+from kinjoint.motion.sweep import ranked_joints, reach_of, sweep_range
+from kinjoint.motion.ties import Mechanism
+from kinjoint.motion.tracker import Tracker
+from kinjoint.rigidity.analysis import Analysis
+
+_MOST_HANDLES = 24
+
+
+@dataclass(frozen=True)
+class Handle:
+    """A joint's turn or slide, and the range to offer for it."""
+
+    joint: str
+    slide: bool
+    saved: float
+    low: float
+    high: float
+
+
+class Poser:
+    def __init__(self, analysis: Analysis) -> None:
+        self.mechanism = mechanism = Mechanism(analysis)
+        self.handles = []
+        for name, slide in _independent(mechanism):
+            found = reach_of(mechanism, name, "slide" if slide else "turn")
+            self.handles.append(Handle(name, slide, found.saved, *sweep_range(mechanism, found)))
+        driven = [(mechanism.tie_named(handle.joint), handle.slide) for handle in self.handles]
+        self._tracker = Tracker(Linkage(mechanism, driven)) if driven else None
+
+    def pose(self, values: Sequence[float]) -> tuple[dict[str, Array], str]:
+        """Each body's move, as near to these values as the mechanism goes; and what stopped it, if anything."""
+        assert self._tracker
+        changes = np.subtract(values, [handle.saved for handle in self.handles])
+        state = self._tracker.follow(lambda times: times[:, None] * changes, np.array([0.0, 1.0])).state
+        moves = {body: state.body_moves(body)[max(state.reached - 1, 0)] for body in self.mechanism.group}
+        return moves, state.failure.reason if state.failure else ""
+
+
+def _independent(mechanism: Mechanism) -> list[tuple[str, bool]]:
+    """Joints that can each be set without regard to the others, one for each freedom that has one."""
+    linkage = Linkage(mechanism, [])
+    links, ties = list(range(1, len(linkage.members))), [i for i, tie in enumerate(linkage.ties) if tie.declared]
+    if not links:
+        return []
+    block = Block(saved_shapes(linkage), links, ties)
+    jacobian = block.saved_jacobian()
+    squares, vectors = np.linalg.eigh(jacobian.T @ jacobian)
+    twists = twist_basis(block.centres, block.length) @ vectors[:, squares < 1e-10].reshape(len(links), 6, -1)
+    twists = np.concatenate([0 * twists[:1], twists])
+    chosen: list[tuple[str, bool]] = []
+    basis = np.zeros((0, twists.shape[-1]))
+    for name in ranked_joints(mechanism):
+        tie = mechanism.tie_named(name)
+        relative = twists[tie.groups[1]] - twists[tie.groups[0]]
+        for slide in {"prismatic": [True], "cylindrical": [True, False]}.get(tie.acts_as, [False]):
+            axis, moment = np.split(Drive(tie, False, np.ones(1)).twist, 2)
+            rates = (axis @ relative[3:] + moment @ relative[:3]) / block.length if slide else axis @ relative[:3]
+            if norm(rates := rates - basis.T @ (basis @ rates)) > 1e-3:
+                chosen.append((name, slide))
+                basis = np.vstack([basis, unit(rates)])
+    return chosen[: min(mechanism.analysis.mobility or mechanism.analysis.idle, _MOST_HANDLES)]

@@ -1,0 +1,73 @@
+"""The simulate command, and the page of analyze --html."""
+
+from __future__ import annotations
+
+import math
+from argparse import Namespace
+from pathlib import Path
+from typing import Any
+
+import kinjoint
+from kinjoint import Analysis, Driver, KinJointError
+from kinjoint.formats.files import write_text
+from kinjoint.formats.motion_data import event_report, motion_report
+from kinjoint.formats.motion_files import DRAWN, write_motion
+from kinjoint.formats.page import page
+from kinjoint.formats.scenery import figures
+from kinjoint.motion.clashes import first_clash, stopped_at
+from kinjoint.progress import Progress
+from kinjoint_wb.cli.arguments import MOTION_FILES
+from kinjoint_wb.cli.subject import CadFile, ModelFile, open_subject
+
+
+def simulate(arguments: Namespace, progress: Progress | None) -> tuple[str, dict[str, Any]]:
+    if arguments.plot and arguments.plot.suffix.lower() not in (".png", ".svg", ".pdf"):
+        raise KinJointError(f"Cannot write a plot to {arguments.plot}. End the name with .png, .svg or .pdf.")
+    subject = open_subject(arguments, progress)
+    analysis = kinjoint.analyze(subject.assembly, ground=arguments.ground or subject.ground)
+    drivers = [_driver(text, arguments.duration or 1.0) for text in arguments.drive]
+    motion = kinjoint.simulate(analysis, drivers, steps=arguments.steps, duration=arguments.duration)
+    clash, checked = None, arguments.clashes or arguments.stop_at_clash
+    if checked and isinstance(subject, CadFile):
+        clash = first_clash(motion, subject.survey, progress)
+        motion = stopped_at(motion, clash) if clash and arguments.stop_at_clash else motion
+    for kind in MOTION_FILES:
+        if path := getattr(arguments, kind):
+            write_motion(motion, path, kind, subject.solids if kind in DRAWN else (), progress)
+    if arguments.output and isinstance(subject, CadFile):
+        subject.save_annotated(analysis, arguments.output, motion)
+    lines = [str(motion), *[str(clash or "No parts run into each other.")] * (checked and not (clash and motion.stop))]
+    lines += ["", "Plan", *(f"  {step}" for step in motion.plan)] if arguments.plan else []
+    data = motion_report(motion) | ({"clash": event_report(motion, clash)} if checked else {}) if arguments.json else {}
+    return "\n".join(lines), data
+
+
+def write_page(subject: ModelFile | CadFile, analysis: Analysis, path: Path) -> None:
+    """An assembly that cannot be driven still gets its page, standing still."""
+    try:
+        motion, note = kinjoint.simulate(analysis), ""
+    except KinJointError as error:
+        motion, note = None, str(error)
+    write_text(path, page(analysis, figures(analysis, subject.solids), motion, note))
+
+
+def _driver(text: str, duration: float) -> Driver | str:
+    """JOINT, JOINT=FROM:TO, JOINT=A:B:C through several values, or JOINT=FORMULA. Turns are in degrees."""
+    name, equals, course = text.rpartition("=")
+    if not equals:
+        return text
+    joint, dot, coordinate = name.strip().rpartition(".")
+    if not dot or coordinate not in ("turn", "slide"):
+        joint, coordinate = name.strip(), "auto"
+    if ":" not in course:
+        return Driver(joint, course, coordinate=coordinate, degrees=True)
+    try:
+        values = [float(cell.replace(",", ".").replace("\N{MINUS SIGN}", "-")) for cell in course.split(":")]
+    except ValueError:
+        values = [math.nan]
+    if not all(map(math.isfinite, values)):
+        raise KinJointError(
+            f"Cannot read --drive {text}. Write it like {joint}=0:90, in degrees or millimetres with no unit."
+        )
+    table = tuple((duration * row / (len(values) - 1), value) for row, value in enumerate(values))
+    return Driver(joint, table=table, coordinate=coordinate, degrees=True)

@@ -1,0 +1,84 @@
+"""A simulation and its traces, kept in the document. The drivers are stored, and the frames are computed anew."""
+
+from __future__ import annotations
+
+import json
+from dataclasses import replace
+from typing import NamedTuple
+
+import FreeCAD
+import numpy as np
+import Part
+from numpy.typing import ArrayLike
+
+from kinjoint import Assembly, Driver, KinJointError, Motion
+from kinjoint.formats.json_fields import Fields, parse_json
+from kinjoint.formats.model_json import DRIVER_KEYS, driver_data, parse_driver
+from kinjoint.geometry.transforms import apply, norm
+from kinjoint.model.driver import Timing
+from kinjoint_wb.placed import Document, DocumentObject
+from kinjoint_wb.stored import new_object, store, with_role
+from kinjoint_wb.write.annotations import look_of
+from kinjoint_wb.write.looks import apply_look
+from kinjoint_wb.write.transaction import undo_step
+
+
+class Stored(NamedTuple):
+    drivers: tuple[Driver, ...]
+    timing: Timing
+    source: str
+    ground: tuple[str, ...]
+
+    def applied(self, assembly: Assembly) -> Assembly:
+        """Joints from contacts and from constraints have different names, so drivers suit only their own."""
+        return (
+            replace(assembly, drivers=self.drivers, timing=self.timing) if assembly.source == self.source else assembly
+        )
+
+
+def stored_simulation(document: Document) -> Stored | None:
+    for obj in with_role(document, "Simulation"):
+        drivers = (
+            parse_driver(Fields(parse_json(text), f"A driver of '{obj.Label}'", DRIVER_KEYS)) for text in obj.Drivers
+        )
+        return Stored(tuple(drivers), Timing(obj.Start, obj.End, obj.Steps), obj.Source, tuple(obj.Ground))
+    return None
+
+
+def store_simulation(document: Document, motion: Motion) -> DocumentObject:
+    assembly = motion.analysis.assembly
+    with undo_step(document, "Store simulation"):
+        obj = next(iter(with_role(document, "Simulation")), None)
+        if obj is None:
+            obj = new_object(document, "App::FeaturePython", "Simulation")
+            obj.Label = "KinJoint simulation"
+        drivers = [json.dumps(driver_data(driver), ensure_ascii=False) for driver in motion.drivers]
+        store(obj, "Drivers", "StringList", drivers, "What moves each driven joint")
+        store(obj, "Start", "Float", motion._timing.start, "Seconds")
+        store(obj, "End", "Float", motion._timing.end, "Seconds")
+        store(obj, "Steps", "Integer", int(motion._timing.steps), "One less than the number of frames")
+        store(obj, "Source", "String", assembly.source, "Whether the joints come from constraints or from contacts")
+        store(
+            obj,
+            "Ground",
+            "StringList",
+            [body.id for body in assembly.bodies if body.grounded],
+            "The parts that are held",
+        )
+        obj.purgeTouched()
+    return obj
+
+
+def draw_trace(document: Document, motion: Motion, part: str, position: ArrayLike) -> DocumentObject:
+    body = motion.analysis.assembly.body(part)
+    points = apply(motion.moves(body.id), np.array(position, dtype=float))
+    points = points[np.r_[True, norm(np.diff(points, axis=0)) > 1e-6]]
+    if len(points) < 2:
+        raise KinJointError(f"That point of '{body.label}' does not move, so it leaves no trace. Pick another.")
+    with undo_step(document, "Draw trace"):
+        obj = new_object(document, "Part::Feature", "Trace")
+        obj.Label, obj.Shape = f"Trace of {body.label}", Part.makePolygon([FreeCAD.Vector(*point) for point in points])
+        store(obj, "BodyIds", "StringList", [body.id])
+        apply_look(obj, look_of(obj))
+        obj.purgeTouched()
+    return obj
