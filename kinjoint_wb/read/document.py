@@ -16,6 +16,7 @@ from kinjoint.progress import Progress
 from kinjoint_wb.archive import newer_release, object_types, stored_document
 from kinjoint_wb.placed import Document, DocumentObject, document_of
 from kinjoint_wb.read.builtin import read_builtin
+from kinjoint_wb.read.builtin_motions import with_motions
 from kinjoint_wb.read.builtin_parts import ASSEMBLY, top_assemblies
 from kinjoint_wb.read.solids import read_solids
 from kinjoint_wb.stored import stored_choices
@@ -50,7 +51,7 @@ def _read(
     declared = read_builtin(assemblies) if assemblies and source != "contacts" else None
     # Joints that are all broken or suppressed are still the answer: contacts would weld what they leave loose.
     if declared and (declared.constraints or declared.ignored or source == "constraints"):
-        return replace(declared, warnings=(*warnings, *declared.warnings))
+        return replace(with_motions(declared, document), warnings=(*warnings, *declared.warnings))
     assembly = _from_contacts(target, choices, progress)
     return replace(assembly, name=document.Label, warnings=(*warnings, *assembly.warnings))
 

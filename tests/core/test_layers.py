@@ -20,7 +20,7 @@ LAYERS = [
     "formats",
     "examples",
 ]
-LIBRARIES = {"numpy", "scipy", "networkx", "kinjoint", *sys.stdlib_module_names}
+LIBRARIES = {"numpy", "scipy", "networkx", "PIL", "matplotlib", "kinjoint", *sys.stdlib_module_names}
 
 
 def imports(path):

@@ -33,3 +33,7 @@ def test_a_step_file_is_recognised_and_overruled_from_the_panel(play, cli):
 
 def test_long_work_shows_progress_and_can_be_cancelled(play):
     play("contacts.cancel")
+
+
+def test_the_player_moves_the_parts_and_puts_them_back(play):
+    play("player.play")

@@ -14,6 +14,7 @@ RULES = (
     "pin",
     "retained",
     "fasteners",
+    "threaded",
     "embedded",
     "product-tree",
     "seated",

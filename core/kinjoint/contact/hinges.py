@@ -125,7 +125,7 @@ class Hinges:
             else:
                 on_ball = travel.piston and any(other.kind == "spherical" for other in loop)
                 slides = joint.type == "cylindrical" and (
-                    on_ball or travel.ram or (travel.room >= _SLEEVE_ROOM and not travel.stopped)
+                    on_ball or travel.ram or (travel.room >= _SLEEVE_ROOM and not (travel.stopped or travel.wheel))
                 )
             rules = (
                 *(rule for rule in bond.rules if rule != "retained"),
@@ -133,7 +133,7 @@ class Hinges:
                 *["end-stop"] * travel.stopped,
             )
             kind = "prismatic" if joint.type == "prismatic" else "cylindrical"
-            doubtful = travel.stopped or not (travel.piston or travel.ram or (kind == "prismatic" and travel.room >= 1))
+            doubtful = travel.stopped or not (travel.piston or (kind == "prismatic" and travel.room >= 1))
             decided.append(replace(bond, kind=kind, rules=rules, guess=bond.guess or doubtful) if slides else bond)
         return self.bonds + decided
 

@@ -107,6 +107,14 @@ def find_pins(layout: Layout, size: float, never: set[Part]) -> None:
             and _is_pin(layout, number, rows[0], size)
         ):
             layout.pins[number] = rows[0]
+    for row in layout.rows:
+        # Between two other parts a ram's round pieces only carry its slide. Alone, they are all there is to see.
+        if len(hosts := row.graph.nodes - layout.pins.keys()) < 2:
+            away = nx.single_source_shortest_path_length(row.graph, min(hosts)) if hosts else {}
+            for *pair, fits in row.graph.edges(data="fits"):
+                if any(has_stroke(layout, row, fit) for fit in fits):
+                    for number in [max(pair, key=away.__getitem__)] if hosts else pair:
+                        layout.pins.pop(number, None)
 
 
 def share_rows(layout: Layout) -> None:
@@ -132,18 +140,39 @@ def is_bare_pin(layout: Layout, number: int) -> bool:
     return radial_reach(layout.members[number], row.axis) < 1.2 * max(fit.radius for fit in fits)
 
 
-def _is_round(part: Part, axis: Axis) -> bool:
+def is_round(part: Part, axis: Axis) -> bool:
     return fills_circle(apply(invert(frame_along(axis.point, axis.direction)), part.vertices)[:, :2])
 
 
-def has_stroke(fit: Fit, direction: Array) -> bool:
-    """Is this a short land on a long rod, in a bore that leaves it a stroke of a diameter or more?"""
+def has_stroke(layout: Layout, row: Row, fit: Fit) -> bool:
+    """Is this shaft meant to slide, whatever it drives: a piston on a rod, or one stage of a telescope?"""
+    direction, shaft, diameter = row.axis.direction, layout.group[fit.parts[0]], 2 * fit.radius
     (start, end), (bottom, top) = (
         part.span(face, direction) for part, face in zip(fit.parts, fit.features, strict=True)
     )
-    land, whole = end - start, np.ptp(fit.parts[0].vertices @ direction)
+    rods = _rods_in(layout, row, shaft)
+    touches = [c for c in _around(layout, shaft) if not rods & {layout.group[part] for part in c.parts}]
+    # A screw in a deep counterbore looks like a piston too, but sits on its head.
+    if fit.implied or blocked_slides(touches, direction):
+        return False
+    if min(abs(start - bottom), abs(end - top), min(end, top) - max(start, bottom)) >= 2 * diameter:
+        return (start > bottom) == (end > top)
+    land = end - start
+    whole = np.ptp(np.concatenate([part.vertices @ direction for g in (shaft, *rods) for part in layout.members[g]]))
     inside = start >= bottom - 0.1 * land and end <= top + 0.1 * land
-    return not fit.implied and inside and min(top - bottom, whole) - land >= max(2 * fit.radius, 1.5 * land)
+    return inside and min(top - bottom, whole) - land >= max(diameter, 1.5 * land)
+
+
+def _rods_in(layout: Layout, row: Row, number: int) -> set[int]:
+    fits = (fit for *_, fits in row.graph.edges(number, data="fits") for fit in fits if not fit.implied)
+    return {layout.group[fit.parts[0]] for fit in fits} - {number}
+
+
+def _is_washer(layout: Layout, number: int, axis: Axis, reach: float) -> bool:
+    """Thin, round, and pressed from both sides."""
+    part, *others = layout.members[number]
+    thin = not others and np.ptp(part.vertices @ axis.direction) < 0.25 * reach
+    return bool(thin) and blocked_slides(_around(layout, number), axis.direction) == 2 and is_round(part, axis)
 
 
 def _around(layout: Layout, number: int) -> list[Contact]:
@@ -157,14 +186,11 @@ def _is_pin(layout: Layout, number: int, row: Row, size: float) -> bool:
     fits = [fit for *_, fits in row.graph.edges(number, data="fits") for fit in fits]
     radius, reach = max(fit.radius for fit in fits), radial_reach(members, axis)
     # A round foot or knob on one screw that was left out is no wheel, however small the screw.
-    screwed_on = all(fit.rule == "implied-pin" for fit in fits) and len(members) == 1 and _is_round(members[0], axis)
-    if reach > _WIDEST_PIN * size or (reach > _PIN_REACH * radius and not screwed_on):
+    screwed_on = all(fit.rule == "implied-pin" for fit in fits) and len(members) == 1 and is_round(members[0], axis)
+    wide = reach > _WIDEST_PIN * size and not _is_washer(layout, number, axis, reach)
+    if wide or (reach > _PIN_REACH * radius and not screwed_on):
         return False
     if is_keyed(_around(layout, number), row):
-        return False
-    # A screw in a deep counterbore looks like a piston too, but sits on its head.
-    shafts = {layout.group[fit.parts[0]] for fit in fits if fit.radius == radius and has_stroke(fit, axis.direction)}
-    if any(not blocked_slides(_around(layout, shaft), axis.direction) for shaft in shafts):
         return False
     volumes = [part.volume for part in members]
     centroid: Array = np.average([part.placed(part.features.mass[1]) for part in members], axis=0, weights=volumes)

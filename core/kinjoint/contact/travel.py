@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from kinjoint.contact.axes import Fit
 from kinjoint.contact.guides import blocked_slides
-from kinjoint.contact.layout import Layout, Row, has_stroke, radial_reach
+from kinjoint.contact.layout import Layout, Row, has_stroke, is_round, radial_reach
 from kinjoint.contact.play import end_play
 
 
@@ -14,7 +14,8 @@ from kinjoint.contact.play import end_play
 class Travel:
     """The room to slide, in diameters. A `stopped` slide stands at one end of it.
 
-    A `piston` lies within its bore. One that is a `ram` has a rod, and is meant to slide whatever it drives.
+    A `piston` lies within its bore. A `ram` is meant to slide whatever it drives.
+    A shaft with a `wheel` on it is meant to turn.
     """
 
     room: float = 0.0
@@ -22,6 +23,7 @@ class Travel:
     piston: bool = False
     ram: bool = False
     diameter: float = 1.0
+    wheel: bool = False
 
 
 def travel_between(layout: Layout, row: Row, first: int, second: int) -> Travel:
@@ -63,18 +65,23 @@ def _travel(layout: Layout, row: Row, fits: list[Fit]) -> Travel:
     empty = max(start - bottom, top - end, 0.0) / diameter * (row.graph.degree(hole) == 1)
     is_pin = shaft in layout.pins
     piston = not is_pin and empty > 0 and start >= bottom and end <= top
-    ram = not is_pin and any(has_stroke(fit, row.axis.direction) for fit in real if 2 * fit.radius == diameter)
+    ram = any(has_stroke(layout, row, fit) for fit in real if 2 * fit.radius == diameter)
     is_plain = empty < 1 and radial_reach([real[0].parts[0]], row.axis) < 0.6 * diameter
-    is_rod = is_pin or (is_plain and not ram and not _is_trunk(layout, shaft, row, end - start, diameter))
+    is_rod = is_pin or (is_plain and not _is_trunk(layout, shaft, row, end - start, diameter))
     # A plain rod that ends in a hole is mounted there, and a short pin in a deep hole is only short.
-    if is_rod and min(bottom - start, end - top) < diameter / 2:
+    if is_rod and not ram and min(bottom - start, end - top) < diameter / 2:
         return Travel()
     empty *= not is_pin
+    if ram:
+        return Travel(max(bare, empty, 1.0), False, piston, True, diameter)
     count = sum(blocked_slides(layout.between(hole, other), row.axis.direction) for other in (shaft, *others))
     engaged = (min(end, top) - max(start, bottom)) / diameter
     if count > 1 or (count and not piston and engaged < 3):
         return Travel()
-    return Travel(max(bare, empty, engaged * count), bool(count), piston, ram, diameter)
+    wheel = any(
+        radial_reach([part], row.axis) > 1.5 * diameter and is_round(part, row.axis) for part in layout.members[shaft]
+    )
+    return Travel(max(bare, empty, engaged * count), bool(count), piston, False, diameter, wheel)
 
 
 def _is_trunk(layout: Layout, shaft: int, row: Row, length: float, diameter: float) -> bool:

@@ -11,7 +11,7 @@ from kinjoint.contact.bonds import Bond, weld
 from kinjoint.contact.choices import Choices
 from kinjoint.contact.contact import Contact
 from kinjoint.contact.gears import Meshing
-from kinjoint.contact.guides import directions_held, normals_of
+from kinjoint.contact.guides import directions_held, find_guide, normals_of
 from kinjoint.contact.layout import Layout, Pair, Row, is_bare_pin, is_keyed
 from kinjoint.contact.mounting import mounted
 from kinjoint.contact.probe import Overlap
@@ -49,6 +49,7 @@ class WeldRules:
         rules = {
             "fasteners": self._fasteners,
             "keyed": self._keyed,
+            "threaded": self._threaded,
             "embedded": self._embedded,
             "seated": self._seated,
             "product-tree": self._product_tree,
@@ -84,6 +85,17 @@ class WeldRules:
                 travel = travel_between(self.layout, rows[0], *pair)
                 if travel.room < GUIDE_ROOM or travel.stopped:
                     yield _by_contacts(contacts, "keyed", guess=False)
+                elif (key := find_guide(contacts)) and key.run < key.length / 2:
+                    # A hub that is meant to slide has a key much longer than itself.
+                    yield _by_contacts(contacts, "keyed", guess=True)
+
+    def _threaded(self) -> Iterator[Bond]:
+        """A thread is drawn as a shaft too thick for its hole. Only between pins, where no hinge can be lost."""
+        for row in self.layout.rows:
+            for first, second, fits in row.graph.edges(data="fits"):
+                threads = [fit for fit in fits if not fit.implied and fit.gap < -0.05 * fit.radius]
+                if threads and {first, second} <= self.layout.pins.keys():
+                    yield weld(threads[0].parts, threads[0].centre, "threaded", threads[0].faces)
 
     def _embedded(self) -> Iterator[Bond]:
         """A pin that is sunk into a part, or butted on it; and any part that lies mostly inside another."""

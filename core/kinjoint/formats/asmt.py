@@ -16,7 +16,7 @@ from kinjoint.geometry.transforms import Array
 from kinjoint.model.assembly import Assembly, Ignored, Reason
 from kinjoint.model.body import Body
 from kinjoint.model.constraint import Constraint
-from kinjoint.model.driver import MOST_STEPS, Driver, Timing
+from kinjoint.model.driver import Driver, Timing, timing_by_interval
 from kinjoint.model.formula import parse_formula
 
 # Our kind, the key of its value, and whether the solver names the two frames in the other order.
@@ -88,14 +88,9 @@ def parse_asmt(text: str) -> Assembly:
 
 
 def _timing(entry: Entry | None) -> Timing | None:
-    """None for a file that was only ever assembled, and has no time to run in."""
     if entry is None:
         return None
-    start, end, step = entry.number("tstart", 0.0), entry.number("tend", 1.0), entry.number("hout", 0.01)
-    if not (start < end and step > 0):
-        return None
-    steps = min(max(math.floor(min((end - start) / step, MOST_STEPS) + 1e-6), 1), MOST_STEPS)
-    return Timing(start, min(start + steps * step, end) if steps < MOST_STEPS else end, steps)
+    return timing_by_interval(entry.number("tstart", 0.0), entry.number("tend", 1.0), entry.number("hout", 0.01))
 
 
 def _placement(entry: Entry) -> Array:

@@ -73,3 +73,11 @@ class Timing:
             raise KinJointError(f"A motion cannot run from {self.start} s to {self.end} s. End it after it starts.")
         if not (isinstance(self.steps, int | np.integer) and 1 <= self.steps <= MOST_STEPS):
             raise KinJointError(f"A motion cannot have {self.steps} steps. Give a whole number from 1 to {MOST_STEPS}.")
+
+
+def timing_by_interval(start: float, end: float, interval: float) -> Timing | None:
+    """None for a file that was only ever assembled, and has no time to run in."""
+    if not (start < end and interval > 0):
+        return None
+    steps = max(math.floor(min((end - start) / interval + 1e-6, MOST_STEPS)), 1)
+    return Timing(start, min(start + steps * interval, end) if steps < MOST_STEPS else end, steps)

@@ -42,10 +42,18 @@ def _dips(room: Array, travel: Array) -> Array:
 def _crossing(state: State, room: Array, start: int, end: int) -> int | None:
     """The first frame on the far side of the touch that lasts from `start` up to `end`."""
     lowest = start + int(room[start:end].argmin())
-    if lowest in (0, len(room) - 1) or start == 0:
+    path, travel, last = state.path, state.travel, len(room) - 1
+    if start == 0:
         return None
-    path, travel = state.path, state.travel
-    if (path[lowest] - path[start - 1]) @ (path[min(end, len(room) - 1)] - path[lowest]) <= 0:
+
+    def half_chord(frame: int) -> float:
+        return float(np.sqrt(max(room[frame], 0)))
+
+    if lowest == last:
+        # Nothing follows, so see whether the chord, shrinking as it was, has closed by now.
+        rate = (half_chord(last - 2) - half_chord(last - 1)) / (travel[last - 1] - travel[last - 2])
+        return last if half_chord(last - 1) < rate * (travel[last] - travel[last - 1]) else None
+    if (path[lowest] - path[start - 1]) @ (path[min(end, last)] - path[lowest]) <= 0:
         return None
-    before, after = (np.sqrt(max(room[k], 0)) / abs(travel[k] - travel[lowest]) for k in (lowest - 1, lowest + 1))
+    before, after = (half_chord(frame) / abs(travel[frame] - travel[lowest]) for frame in (lowest - 1, lowest + 1))
     return lowest if before < after else lowest + 1

@@ -8,7 +8,7 @@ from typing import Protocol
 
 import numpy as np
 
-from kinjoint.geometry.transforms import Array, cross, dot, identities, skew, unit
+from kinjoint.geometry.transforms import Array, cross, dot, identities, norm, skew, unit
 from kinjoint.motion.branches import TOUCHING, branch_signs
 from kinjoint.motion.loci import Plane, Sphere
 from kinjoint.motion.marks import ORIGIN, Mark
@@ -70,7 +70,10 @@ class Intersect:
             return
         middle, line, half, room = self.chord(state)
         for frame in np.flatnonzero(room < -TOUCHING)[:1].tolist():
-            state.fail(Failure(frame, f"the links that meet at {self.name} can reach no further"))
+            # Where the planes all but coincide, as when a kite folds, the chord is only rounding.
+            normals = [np.broadcast_to(plane.at(state)[0], (len(room), 3))[frame] for plane in self.planes]
+            certain = bool(norm(cross(*normals)) > 1e-4)
+            state.fail(Failure(frame, f"the links that meet at {self.name} can reach no further", certain=certain))
         branch = (self.branch or 1) * (-1 if self.unknown in state.flipped else 1)
         reach = branch * branch_signs(state, room, line) * np.sqrt(np.maximum(half, 0))
         state.found[self.unknown] = middle + reach[:, None] * line

@@ -116,7 +116,9 @@ class Mechanism:
         meant = [c for c in constraints if c.name == name] or [c for c in constraints if c.label == name]
         if len(meant) > 1:
             raise KinJointError(f"Several joints are labelled '{name}'. Use one of {', '.join(c.name for c in meant)}.")
-        for tie in self.ties:
+        # A joint from contacts has no frames that a user knows, so it goes by the axis that is reported.
+        ties = self.ties if self.analysis.assembly.source == "constraints" else []
+        for tie in ties:
             if meant and tie.name == meant[0].name and tie.acts_as in DRIVABLE:
                 return tie
         named = [joint for joint in self.analysis.joints if joint.name == name]
@@ -128,7 +130,7 @@ class Mechanism:
                 f"'{name}' is a {joint.type} joint in this assembly, with no one axis to move on. "
                 f"Use one of: {', '.join(self.drivable()) or 'none, for nothing here turns or slides'}."
             )
-        own = (t for t in self.ties if set(t.groups) == self._pair(joint.bodies) and t.acts_as == joint.type)
+        own = (t for t in ties if set(t.groups) == self._pair(joint.bodies) and t.acts_as == joint.type)
         return next(own, None) or self._recognised(joint)
 
     def slides(self, tie: Tie, wanted: str) -> bool:

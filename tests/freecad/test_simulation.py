@@ -1,0 +1,104 @@
+"""Motion in documents: clashes, stored simulations, traces, and moving the parts."""
+
+import json
+import math
+
+import FreeCAD
+import pytest
+
+import kinjoint_wb
+from kinjoint import Driver
+from kinjoint_wb.write.puppet import Puppet
+from machines import box, document_of, hinge, made
+from workshop import Workshop, at, needs_assembly
+
+
+def lever(post=None, on_plate=False):
+    machine = hinge(pin=4)
+    if post and on_plate:
+        machine["Plate"] = made(machine["Plate"], post)
+    elif post:
+        machine["Post"] = post
+    document = document_of(machine)
+    analysis = kinjoint_wb.analyze(document, ground="Plate")
+    (joint,) = (j for j in analysis.joints if j.type == "revolute" and not j.idle)
+    sense = joint.axis[2] * (1 if joint.bodies[0] == "Plate" else -1)
+    return document, kinjoint_wb.simulate(analysis, Driver.between(joint.name, 0, sense * math.tau), steps=4)
+
+
+@pytest.mark.parametrize("on_plate", [True, False])
+def test_the_first_clash_is_found_between_frames(on_plate):
+    document, motion = lever(box(10, 20, 30, 38, 8, 20), on_plate)
+    clash = kinjoint_wb.first_clash(document, motion)
+    # The lever's side, 6.4 from its middle, meets the post's corner at (20, 30).
+    expected = math.atan2(30, 20) - math.asin(6.4 / math.hypot(20, 30))
+    assert set(clash.bodies) == {"Lever", "Plate" if on_plate else "Post"}
+    assert abs(clash.values[0]) == pytest.approx(expected, abs=math.radians(2 if on_plate else 0.5))
+
+
+def test_parts_that_only_rub_do_not_clash():
+    assert kinjoint_wb.first_clash(*lever()) is None
+
+
+def test_a_stored_simulation_and_its_trace_come_back_after_reopening(tmp_path, cli):
+    document, motion = lever()
+    kinjoint_wb.store_simulation(document, motion)
+    trace = kinjoint_wb.draw_trace(document, motion, "Lever", (90, 0, 14))
+    assert trace.Shape.Length == pytest.approx(4 * 90 * math.sqrt(2))
+    kinjoint_wb.save(document, tmp_path / "lever.FCStd")
+    data = json.loads(cli("simulate", "lever.FCStd", "--json", "-").stdout)
+    assert data["poses"]["Lever"][1] == pytest.approx([0, 0, 0, 0, 0, 0.5**0.5, 0.5**0.5], abs=1e-9)
+    assert len(kinjoint_wb.simulate(kinjoint_wb.open_document(tmp_path / "lever.FCStd")).time) == 5
+
+
+def test_parts_in_a_moved_container_are_posed_and_put_back_exactly():
+    document = document_of(hinge(pin=4))
+    holder = document.addObject("App::Part", "Holder")
+    holder.Group, holder.Placement = [document.Plate, document.Lever, document.Bolt], at(5, 6, 7, pitch=40)
+    document.recompute()
+    document.UndoMode = 1
+    analysis = kinjoint_wb.analyze(document, ground="Plate")
+    motion, puppet, before = (
+        kinjoint_wb.simulate(analysis, steps=4),
+        Puppet(document, analysis),
+        document.Lever.Placement.Matrix.A,
+    )
+    moves = {body.id: motion.moves(body.id)[2] for body in analysis.assembly.bodies}
+    puppet.show(moves)
+    assert tuple(document.Lever.Placement.multVec(FreeCAD.Vector(90, 0, 0))) == pytest.approx((-90, 0, 0), abs=1e-9)
+    puppet.restore()
+    assert (document.Lever.Placement.Matrix.A, document.Lever.State, document.UndoCount) == (before, ["Up-to-date"], 0)
+    puppet.show(moves)
+    puppet.keep()
+    assert document.Lever.Placement.Rotation.Angle == pytest.approx(math.pi)
+    document.undo()
+    assert before == document.Lever.Placement.Matrix.A
+
+
+@needs_assembly
+def test_the_motions_of_a_freecad_simulation_drive_it():
+    shop = Workshop()
+    joint = shop.hinged_pair()
+    # The objects that FreeCAD 1.1 makes, by their properties, so that this also runs on 1.0.
+    study, motion = (shop.assembly.newObject("App::FeaturePython", name) for name in ("Simulation", "Motion"))
+    study.addExtension("App::GroupExtensionPython")
+    for name, value in (("aTimeStart", 1), ("bTimeEnd", 3), ("cTimeStepOutput", 0.5)):
+        setattr(study.addProperty("App::PropertyTime", name), name, value)
+    motion.addProperty("App::PropertyXLinkSubHidden", "Joint").Joint = joint
+    motion.addProperty("App::PropertyString", "Formula").Formula = "pi/4*time"
+    motion.addProperty("App::PropertyEnumeration", "MotionType").MotionType = ["Angular", "Linear"]
+    study.Group = [motion]
+    result = kinjoint_wb.simulate(shop.document)
+    assert result.time.tolist() == [1, 1.5, 2, 2.5, 3]
+    assert result.joint(joint.Name) == pytest.approx(math.pi / 4 * result.time)
+    motion.Formula = "nonsense("
+    assert [ignored.name for ignored in kinjoint_wb.analyze(shop.document).ignored] == ["Motion"]
+
+
+@needs_assembly
+def test_a_public_loop_with_a_small_miss_runs_a_full_turn(cli, corpus):
+    data = json.loads(
+        cli("simulate", corpus / "builtin/crank-slider/crank_and_slider_assembly.FCStd", "--json", "-").stdout
+    )
+    values = data["joints"][0]["values"]
+    assert (data["stop"], values[-1] - values[0]) == (None, pytest.approx(360))
