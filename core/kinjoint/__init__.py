@@ -16,6 +16,7 @@ from kinjoint.model.constraint import Constraint
 from kinjoint.model.driver import Driver
 from kinjoint.motion.motion import Motion
 from kinjoint.motion.simulate import reach, simulate
+from kinjoint.motion.tracer import Tracer
 from kinjoint.rigidity.analysis import Analysis
 from kinjoint.rigidity.analyze import analyze
 from kinjoint.rigidity.joint import Joint
@@ -36,6 +37,7 @@ __all__ = [
     "Point",
     "Pose",
     "Tolerance",
+    "Tracer",
     "analyze",
     "example",
     "export_motion",

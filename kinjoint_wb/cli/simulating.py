@@ -36,7 +36,9 @@ def simulate(arguments: Namespace, progress: Progress | None) -> tuple[str, dict
             write_motion(motion, path, kind, subject.solids if kind in DRAWN else (), progress)
     if arguments.output and isinstance(subject, CadFile):
         subject.save_annotated(analysis, arguments.output, motion)
-    lines = [str(motion), *[str(clash or "No parts run into each other.")] * (checked and not (clash and motion.stop))]
+    lines = [str(motion)]
+    if checked and not (clash and arguments.stop_at_clash):
+        lines.append(str(clash or "No parts run into each other."))
     lines += ["", "Plan", *(f"  {step}" for step in motion.plan)] if arguments.plan else []
     data = motion_report(motion) | ({"clash": event_report(motion, clash)} if checked else {}) if arguments.json else {}
     return "\n".join(lines), data

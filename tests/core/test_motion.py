@@ -9,13 +9,18 @@ import pytest
 from scipy.optimize import fsolve
 from scipy.spatial.transform import Rotation
 
-from kinjoint import Driver, Pose, analyze, example, reach, simulate
+from kinjoint import Driver, KinJointError, Pose, Tracer, analyze, example, reach, simulate
 from kinjoint.examples.planar import four_bar
 from kinjoint.geometry.transforms import apply
 from kinjoint.model.builder import Builder
+from kinjoint.model.kinds import COUPLINGS, KINDS, rows_of
+from kinjoint.motion import guards
 from kinjoint.motion.linkage import Linkage
 from kinjoint.motion.planner import make_plan
+from kinjoint.motion.state import State
 from kinjoint.motion.ties import Mechanism
+from kinjoint.rigidity.equations import Equations
+from variations import random_pose
 
 TURN = 2 * math.pi
 
@@ -259,7 +264,7 @@ def test_a_coupling_on_a_passive_joint_keeps_its_ratio_over_many_turns(kind, rat
         model, bodies=(*model.bodies, extra.bodies["Wheel"]), constraints=(*model.constraints, *extra.constraints)
     )
     motion = simulate(geared, Driver.between("CrankPivot", 0, TURN), steps=6)
-    assert motion.stop is None
+    assert closed_form(motion)
     assert motion.joint("Axle") == pytest.approx(ratio * motion.joint("RockerPivot"), abs=1e-7)
 
 
@@ -310,3 +315,83 @@ def test_the_plan_of_the_papers_crank_slider_serves_other_lengths_and_scattered_
     assert apply(moves @ poses["Rod"].matrix, np.array([105.0, 0, 0])) @ (1, 1j, 1j) == pytest.approx(
         15 * np.cos(angles) + np.sqrt(90**2 - (15 * np.sin(angles)) ** 2)
     )
+
+
+def test_an_undriven_turntable_stands_still_and_what_it_carries_needs_no_newton():
+    model = hinges(
+        "crane", ("Pivot", "Table", "Boom", 0j), ("Eye", "Boom", "Rod", 30j), ("Foot", "Table", "Barrel", 80 + 0j)
+    )
+    model.join("prismatic", "Barrel", "Rod", (40, 15, 0), (-80, 30, 0), name="Stroke")
+    model.join("revolute", "Frame", "Table", (0, -10, 0), (0, 1, 0), name="Slew")
+    motion = simulate(model.build(), Driver.between("Stroke", 0, 10))
+    assert closed_form(motion) and motion.undriven == ("Table",)
+    assert motion.joint("Slew") == pytest.approx(0)
+
+
+@pytest.mark.parametrize("kind", [kind for kind in KINDS if kind not in COUPLINGS])
+def test_the_check_of_a_frame_measures_what_the_equations_do(kind):
+    rng, model = np.random.default_rng(5), hinges("probe", ("In", "Frame", "Arm", 0j))
+    mechanism = Mechanism(analyze(model.build()))
+    frames = np.array([random_pose(rng, 1).matrix for _ in range(2)])
+    rows = rows_of(kind, 0.4)
+    mechanism.ties.append(replace(mechanism.ties[0], rows=rows, frames=frames, acts_as=kind))
+    linkage = Linkage(mechanism, [(mechanism.ties[0], False)])
+    state = State(linkage, np.array([[0.0], [1.0]]))
+    equations = Equations([rows], frames[None])
+    expected = np.abs(equations.evaluate(state.frames([1]))[0] / np.where(equations.in_lengths, linkage.size, 1))
+    assert guards._errors(state, 1) == pytest.approx(expected.max(axis=1))
+
+
+def test_the_tracer_follows_the_cosine_rule_in_any_plane_and_refuses_what_it_cannot_do():
+    model, move = tilted(example("triple-rocker"), 3)
+    tracer, angles = Tracer(model, "CrankPivot"), np.linspace(-1, 1, 9)
+    flat = tracer(angles)
+    a, b = (
+        apply((move.inverse() @ tracer.plane).matrix, np.pad(rows, ((0, 0), (0, 1))))[:, :2] @ (1, 1j) for rows in flat
+    )
+    assert a == pytest.approx(60 * np.exp(1j * angles))
+    assert (np.abs(b - a), np.abs(b - 100)) == (pytest.approx(50), pytest.approx(40))
+    with pytest.raises(KinJointError, match="reaches from"):
+        tracer([2])
+    for other in (example("slider-crank"), four_bar("p", 100, 40, 100, 40, 60)):
+        with pytest.raises(KinJointError, match="Use simulate"):
+            Tracer(other, "CrankPivot")
+
+
+POINT, LINE, PLANE = "spherical", "point-line-coincident", "point-plane-coincident"
+PARALLEL, SQUARE, ALIGNED = "line-line-parallel", "line-line-perpendicular", "no-rotation"
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize(
+    "kinds",
+    [
+        (POINT, ALIGNED),
+        (POINT, PARALLEL, SQUARE),
+        (POINT, PARALLEL, PLANE),
+        (POINT, PARALLEL, LINE),
+        (POINT, POINT, PLANE),
+        (POINT, POINT, SQUARE),
+        (POINT, LINE, PLANE),
+        (POINT, LINE, LINE),
+        (ALIGNED, LINE, PLANE),
+        (ALIGNED, PLANE, PLANE, PLANE),
+        (PARALLEL, SQUARE, LINE, LINE),
+        (PARALLEL, PARALLEL, PLANE, PLANE, PLANE),
+    ],
+    ids="+".join,
+)
+def test_a_body_held_by_marker_constraints_is_placed_with_no_newton_step(kinds, seed):
+    """They hold it on a turntable, so it must turn with that."""
+    rng, model = np.random.default_rng(seed), hinges("markers", ("In", "Frame", "Table", 0j))
+    for kind in kinds:
+        frame = random_pose(rng, 50)
+        square = frame @ Pose.along((0, 0, 0), (1, 0, 0)) if kind == SQUARE else frame
+        model.constrain(kind, "Body", "Table", frame, square)
+    analysis = analyze(model.build())
+    mechanism = Mechanism(replace(analysis, rigid_groups=(("Frame",), ("Table",), ("Body",)), joints=()))
+    linkage = Linkage(mechanism, [(mechanism.tie_named("In"), False)])
+    plan = make_plan(linkage)
+    state = plan.run(linkage, np.linspace(0, 2, 70)[:, None])
+    assert not plan.iterated
+    assert state.body_moves("Body") == pytest.approx(state.body_moves("Table"), abs=1e-7)

@@ -14,7 +14,7 @@ from kinjoint.formats.report_json import FORMAT
 from kinjoint.geometry.transforms import Array
 from kinjoint.motion.clashes import Clash
 from kinjoint.motion.motion import Motion, Stop
-from kinjoint.motion.ties import DRIVABLE
+from kinjoint.motion.ties import DRIVABLE, Tie
 
 
 class Column(NamedTuple):
@@ -27,12 +27,12 @@ def joint_columns(motion: Motion, derivative: int = 0) -> list[Column]:
     """For people: the driven joints, then every other direct one that turns or slides. Angles are degrees."""
     mechanism = motion._mechanism
     others = (j.name for j in motion.analysis.joints if j.type in DRIVABLE and not (j.idle or j.implied))
-    ties = {
-        frozenset((tie := mechanism.tie_named(name)).groups): (name, tie)
-        for name in reversed([*(d.joint for d in motion.drivers), *others])
-    }
+    ties: dict[frozenset[int], tuple[str, Tie]] = {}
+    for name in (*(driver.joint for driver in motion.drivers), *others):
+        tie = mechanism.tie_named(name)
+        ties.setdefault(frozenset(tie.groups), (name, tie))
     columns, per = [], ("", "/s", "/s^2")[derivative]
-    for name, tie in reversed(ties.values()):
+    for name, tie in ties.values():
         for coordinate in {"prismatic": ["slide"], "revolute": ["turn"]}.get(tie.acts_as, ["turn", "slide"]):
             values, turns = motion.joint(name, derivative, coordinate), coordinate == "turn"
             title = f"{tie.label} {coordinate}" + ("", " speed", " acceleration")[derivative]

@@ -6,44 +6,52 @@ import math
 
 import numpy as np
 
+from kinjoint.geometry.transforms import Array, dot
 from kinjoint.model.constraint import NO_LIMITS
 from kinjoint.motion.numeric import saved_shapes
 from kinjoint.motion.state import Failure, State
-from kinjoint.motion.ties import coordinate
 from kinjoint.rigidity.equations import Equations
+from kinjoint.rigidity.measures import entry_of
 from kinjoint.rigidity.tolerances import EXACT
-
-# Ties checked at once, times frames.
-_BATCH = 20_000
 
 
 def check_constraints(state: State) -> float:
     """Fail at the first frame that breaks one. Returns the largest error before it, in radians or sizes."""
-    linkage, worst = state.linkage, np.zeros(state.reached)
-    ties = [index for index, tie in enumerate(linkage.ties) if tie.declared]
-    saved, count = saved_shapes(linkage), max(1, _BATCH // len(state.changes))
-    for batch in (ties[start : start + count] for start in range(0, len(ties), count)):
-        equations = Equations([linkage.ties[tie].rows for tie in batch], saved.frames(batch)[0])
-        frames = state.frames(batch)[: len(worst)]
-        with np.errstate(all="ignore"):
-            errors = equations.evaluate(frames, np.unwrap(equations.phases(frames), axis=0))[0]
-        errors = np.nan_to_num(np.abs(errors) / np.where(equations.in_lengths, linkage.size, 1.0), nan=np.inf)
-        worst = np.maximum(worst, errors.max(axis=1))
-        for frame in np.flatnonzero(worst > 10 * EXACT)[:1].tolist():
-            label = linkage.ties[batch[equations.owners[errors[frame].argmax()]]].label
-            state.fail(Failure(frame, f"{label} cannot hold beyond this pose", "locked", certain=False))
+    worst = np.zeros(state.reached)
+    for index, tie in enumerate(state.linkage.ties):
+        if tie.declared:
+            with np.errstate(all="ignore"):
+                errors = _errors(state, index)[: len(worst)]
+            worst = np.maximum(worst, errors)
+            for frame in np.flatnonzero(~(errors <= 10 * EXACT))[:1].tolist():
+                state.fail(Failure(frame, f"{tie.label} cannot hold beyond this pose", "locked", certain=False))
     return float(worst[: state.reached].max(initial=0.0))
+
+
+def _errors(state: State, index: int) -> Array:
+    """The largest of a tie's unit-free errors in each frame."""
+    linkage, rows = state.linkage, state.linkage.ties[index].rows
+    scales = np.array([1 / linkage.size if row.in_lengths else 1.0 for row in rows])
+    terms = [row.terms[0] for row in rows if len(row.terms) == 1]
+    if len(terms) < len(rows) or not all(entry_of(term.measure, term.axes) for term in terms):
+        frames = state.frames([index])
+        equations = Equations([rows], saved_shapes(linkage).frames([index])[0])
+        return (np.abs(equations.evaluate(frames, np.unwrap(equations.phases(frames), axis=0))[0]) * scales).max(axis=1)
+    ends, worst = [state.frame(index, side) for side in (0, 1)], np.zeros(len(state.changes))
+    for term, scale in zip(terms, scales, strict=True):
+        (a, b), (row, column) = ends[:: -1 if term.backwards else 1], entry_of(term.measure, term.axes) or (0, 0)
+        seen = dot(a[:, :3, row], b[:, :3, 3] - a[:, :3, 3] if column == 3 else b[:, :3, column])
+        worst = np.maximum(worst, np.abs(seen - (term.target or 0.0)) * scale)
+    return worst
 
 
 def check_limits(state: State, unit: str) -> None:
     """A joint that was saved outside its limits may move back, but no further out."""
-    for index, tie in enumerate(state.linkage.ties):
+    for tie in state.linkage.ties:
         for slide, limits in ((False, tie.turn_limits), (True, tie.slide_limits)):
             if limits == NO_LIMITS or not state.reached:
                 continue
-            frames = state.frames([index])[: state.reached, 0]
-            values = coordinate(frames[:, 0], frames[:, 1], slide)
-            values = values if slide else np.unwrap(values) - values[0] + tie.saved(slide)
+            values = state.joint_values(tie, slide)[: state.reached]
             slack = 1e-9 * (state.linkage.size if slide else 1.0)
             for sign, limit in zip((-1, 1), limits, strict=True):
                 if limit is not None and len(

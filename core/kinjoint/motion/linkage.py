@@ -10,42 +10,13 @@ import networkx as nx
 import numpy as np
 
 from kinjoint.errors import KinJointError
-from kinjoint.geometry.transforms import Array, cross, identities, invert
+from kinjoint.geometry.transforms import Array, invert
 from kinjoint.model.assembly import Assembly
-from kinjoint.model.kinds import COUPLINGS, Row, Term, rows_of
+from kinjoint.model.kinds import Row, Term, rows_of
+from kinjoint.motion.gearing import Drive, followers
 from kinjoint.motion.ties import ONE_FREEDOM, Mechanism, Tie
-from kinjoint.rigidity.equations import Equations
 
 _ALONG = (Row((Term("offset"),)),)
-
-
-@dataclass(frozen=True, eq=False)
-class Drive:
-    """A tie's coordinate, which changes by `gearing` times the change of each driver."""
-
-    tie: Tie
-    slide: bool
-    gearing: Array
-
-    @property
-    def twist(self) -> Array:
-        """Of the second group against the first, for one unit of the coordinate."""
-        axis, origin = self.tie.frames[0, :3, 2], self.tie.frames[0, :3, 3]
-        turn, slide = self._rates
-        return np.r_[turn * axis, turn * cross(origin, axis) + slide * axis]
-
-    @property
-    def _rates(self) -> tuple[float, float]:
-        lead = self.tie.lead
-        return (1 / lead if lead else 0.0, 1.0) if self.slide else (1.0, lead)
-
-    def screw(self, changes: Array) -> Array:
-        """The move along z for these changes of the drivers."""
-        amounts, (turn, slide), moves = changes @ self.gearing, self._rates, identities(len(changes))
-        moves[:, 0, 0] = moves[:, 1, 1] = np.cos(turn * amounts)
-        moves[:, 1, 0] = np.sin(turn * amounts)
-        moves[:, 0, 1], moves[:, 2, 3] = -moves[:, 1, 0], slide * amounts
-        return moves
 
 
 class Linkage:
@@ -55,7 +26,9 @@ class Linkage:
         self.mechanism, self.size = mechanism, mechanism.size
         units = np.eye(len(driven))
         self.drivers = [Drive(tie, slide, unit) for (tie, slide), unit in zip(driven, units, strict=True)]
-        self.drives = self.drivers + _followers(mechanism.ties, self.drivers)
+        self.drives = self.drivers + followers(mechanism.ties, self.drivers)
+        self.parked = _parked(mechanism.ties, self.drives)
+        self.drives += self.parked
         self.ties = mechanism.ties + [_holding(drive) for drive in self.drives]
         self._offsets = [invert(drive.tie.frames[0]) @ drive.tie.frames[1] for drive in self.drives]
         joined = nx.Graph()
@@ -122,36 +95,21 @@ class Shapes:
         return frames
 
 
-def is_coupling(tie: Tie) -> bool:
-    return tie.acts_as in COUPLINGS
-
-
 def _holding(drive: Drive) -> Tie:
     tie = drive.tie
     rows = rows_of("fixed") if tie.acts_as in ONE_FREEDOM else _ALONG if drive.slide else rows_of("no-rotation")
     return Tie(tie.name, f"the driver of {tie.label}", rows, tie.groups, tie.frames[[1, 1]])
 
 
-def _followers(ties: Sequence[Tie], drivers: Sequence[Drive]) -> list[Drive]:
-    """The joints that couplings turn in step with the drivers, where both wheels are on one carrier."""
-    joints = {frozenset(tie.groups): tie for tie in reversed(ties) if tie.acts_as in ONE_FREEDOM}
-    known = {frozenset(drive.tie.groups): drive for drive in drivers if drive.tie.acts_as in ONE_FREEDOM}
-    waiting, followers = list(known.values()), []
-    while waiting:
-        leader = waiting.pop()
-        for coupling in filter(is_coupling, ties):
-            if len(shared := set(coupling.groups) & set(leader.tie.groups)) != 1:
-                continue
-            (wheel,), (other,), (carrier,) = shared, set(coupling.groups) - shared, set(leader.tie.groups) - shared
-            if (pair := frozenset((other, carrier))) in known or pair not in joints:
-                continue
-            follower = Drive(joints[pair], joints[pair].acts_as == "prismatic", leader.gearing)
-            wrench = Equations([coupling.rows], coupling.frames[None]).evaluate(coupling.frames[None])[1][0]
-            rates = [
-                wrench @ d.twist * (1 if d.tie.groups[1] == g else -1) for d, g in ((leader, wheel), (follower, other))
-            ]
-            if abs(rates[1]) > 1e-6 * abs(rates[0]):
-                known[pair] = replace(follower, gearing=leader.gearing * rates[0] / rates[1])
-                waiting.append(known[pair])
-                followers.append(known[pair])
-    return followers
+def _parked(ties: Sequence[Tie], drives: Sequence[Drive]) -> list[Drive]:
+    """Undriven joints that are in no loop, and carry more joints. Moving as little as they can, they stand still."""
+    graph, driven = nx.Graph([tie.groups for tie in ties]), [drive.tie.groups for drive in drives]
+    graph.add_edges_from(driven)
+    joints = {frozenset(tie.groups): tie for tie in ties if tie.acts_as in ONE_FREEDOM}
+    pairs = {
+        frozenset(pair) for pair in nx.bridges(graph) if all(graph.degree(group) > 1 or not group for group in pair)
+    }
+    free = pairs - set(map(frozenset, driven)) if drives else ()
+    return [
+        Drive(tie, tie.acts_as == "prismatic", 0 * drives[0].gearing) for pair, tie in joints.items() if pair in free
+    ]

@@ -6,7 +6,7 @@ sphere, and a cone of directions a plane and the unit sphere. So one rule inters
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
 from itertools import islice, pairwise
 from typing import Any, Protocol
@@ -24,7 +24,7 @@ _MOST = 6
 
 class Plane(Protocol):
     @property
-    def needs(self) -> tuple[int, ...]: ...
+    def needs(self) -> tuple[Hashable, ...]: ...
 
     def at(self, state: State) -> tuple[Array, Any]:
         """Its normal n and its offset d, with n . x = d."""
@@ -110,6 +110,33 @@ class Level:
             return (state.found[self.top] - state.found[self.base]) / state.linkage.size, height / state.linkage.size
         normal = state.found[self.direction]
         return normal, height + dot(normal, state.found[self.base])
+
+
+@dataclass(frozen=True)
+class Shifted:
+    """On a link that only slides, a plane for one point is a plane for any other."""
+
+    plane: Plane
+    link: int
+    start: Mark
+    end: Mark
+
+    @property
+    def needs(self) -> tuple[Hashable, ...]:
+        return (*self.plane.needs, ("turn", self.link))
+
+    def at(self, state: State) -> tuple[Array, Any]:
+        normal, offset = self.plane.at(state)
+        shift = state.turns[self.link] @ (state.own(self.end) - state.own(self.start))[..., None]
+        return normal, offset + dot(normal, shift[..., 0])
+
+
+def shifted_planes(marks: Marks, link: int, point: int, known: dict[int, Array]) -> list[Plane]:
+    own = marks.on[link]
+    others = (other for other in own if marks.is_point(point) and marks.is_point(other) and other != point)
+    return [
+        Shifted(plane, link, own[other], own[point]) for other in others for plane in loci_of(marks, other, known)[1]
+    ]
 
 
 def loci_of(marks: Marks, unknown: int, known: dict[int, Array]) -> tuple[Sphere | None, list[Plane]]:

@@ -14,7 +14,7 @@ from kinjoint.geometry.transforms import Array, apply, cross, dot, norm, reject
 from kinjoint.model.driver import Driver, Timing
 from kinjoint.motion.guards import amount
 from kinjoint.motion.state import State
-from kinjoint.motion.ties import Mechanism, Tie, coordinate
+from kinjoint.motion.ties import Mechanism
 from kinjoint.motion.tracker import Track
 from kinjoint.rigidity import words
 from kinjoint.rigidity.analysis import Analysis
@@ -80,7 +80,7 @@ class Motion:
         """A joint's turn or slide or, with a `derivative` of 1 or 2, its speed or acceleration."""
         tie = self._mechanism.tie_named(name)
         slide = self._mechanism.slides(tie, coordinate)
-        return self._sampled(lambda track: _joint_values(track, tie, slide), derivative)
+        return self._sampled(lambda track: track.state.joint_values(tie, slide), derivative)
 
     def transmission_angle(self, name: str) -> Array:
         """At a hinge between two links that each have one other hinge: the angle between them, 0 to pi."""
@@ -135,14 +135,6 @@ class Motion:
             lines.append(f"Placed by {method}: {words.listing(parts)}.")
         lines += [self.stop.message] if self.stop else []
         return "\n".join([*lines, *(f"Warning: {warning}" for warning in self.warnings)])
-
-
-def _joint_values(track: Track, tie: Tie, slide: bool) -> Array:
-    first, second = (
-        track.state.group_moves(group) @ frame for group, frame in zip(tie.groups, tie.frames, strict=True)
-    )
-    values = coordinate(first[: track.state.reached], second[: track.state.reached], slide)
-    return values if slide else np.unwrap(values) - values[0] + tie.saved(slide)
 
 
 def driver_values(state: State, frame: int) -> tuple[tuple[float, ...], str]:

@@ -16,12 +16,14 @@ import numpy as np
 
 from kinjoint.geometry.transforms import Array, cross, norm, unit
 from kinjoint.motion.branches import TOUCHING
+from kinjoint.motion.gearing import Drive, geared_to
 from kinjoint.motion.linkage import Linkage
-from kinjoint.motion.loci import Between, Plane, loci_of
+from kinjoint.motion.loci import Between, Plane, loci_of, shifted_planes
 from kinjoint.motion.marks import Marks
 from kinjoint.motion.numeric import Block, Iterate
 from kinjoint.motion.state import State
-from kinjoint.motion.steps import Carry, Intersect, Orient, Place, Ride, Span, Step
+from kinjoint.motion.steps import Carry, Follow, Intersect, Orient, Place, Ride, Span, Step
+from kinjoint.motion.ties import ONE_FREEDOM
 from kinjoint.rigidity.tolerances import RANK
 from kinjoint.rigidity.words import listing
 
@@ -58,7 +60,7 @@ class Plan:
 def make_plan(linkage: Linkage, closed_forms: bool = True) -> Plan:
     planner = _Planner(linkage)
     while len(planner.placed) < len(linkage.members):
-        if not (closed_forms and (planner.deduce() or planner.swing())):
+        if not (closed_forms and (planner.deduce() or planner.follow() or planner.swing())):
             planner.give_up_on_some(split=closed_forms)
     wanted: set[Hashable] = {("move", link) for link in planner.placed}
     kept = []
@@ -131,6 +133,7 @@ class _Planner:
                 return
             spans = max(sines, key=lambda pair: round(float(sines[pair]), 6))
             self.steps.append(Orient(f"Turn {name} to {' and '.join(map(self._span_name, spans))}.", link, spans))
+            self.saved.turns[link] = np.eye(3)[None]
             self._settle([link], placed=False)
         for point in [unknown for unknown in known if self.marks.is_point(unknown)][:1]:
             self.steps.append(
@@ -144,6 +147,8 @@ class _Planner:
 
     def _intersection(self, unknown: int) -> Intersect | None:
         sphere, planes = loci_of(self.marks, unknown, self.known)
+        for link in (link for link in self.marks.links[unknown] if link in self.turned - self.placed):
+            planes += shifted_planes(self.marks, link, unknown, self.known)
         chosen = self._independent(planes)
         name = self.marks.name(unknown)
         if sphere and len(chosen) >= 2:
@@ -170,6 +175,20 @@ class _Planner:
             chosen.append(planes[best])
             normals = normals - np.outer(normals @ unit(normals[best]), unit(normals[best]))
         return chosen
+
+    def follow(self) -> bool:
+        """Place a wheel, a rack or a nut that is coupled to a joint between placed links."""
+        link, ties = self.linkage.link, self.linkage.mechanism.ties
+        for tie in (t for t in ties if t.acts_as in ONE_FREEDOM and {link[g] for g in t.groups} <= self.placed):
+            leader = Drive(tie, tie.acts_as == "prismatic", np.ones(1))
+            for follower in geared_to(leader, ties):
+                for group in (group for group in follower.tie.groups if link[group] not in self.placed):
+                    text = f"Move {follower.tie.label} in step with {tie.label}."
+                    needs = tuple(("move", link[end]) for end in tie.groups)
+                    self.steps.append(Follow(text, leader, follower, group, needs, (("move", link[group]),)))
+                    self._settle([link[group]], placed=True)
+                    return True
+        return False
 
     def swing(self) -> bool:
         """Place a rod whose only ties are balls on one line. Its spin is idle."""

@@ -8,7 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from kinjoint.geometry.transforms import Array, norm, twist_basis, unit
-from kinjoint.motion.linkage import Drive, Linkage
+from kinjoint.motion.gearing import Drive
+from kinjoint.motion.linkage import Linkage
 from kinjoint.motion.numeric import Block, saved_shapes
 from kinjoint.motion.sweep import ranked_joints, reach_of, sweep_range
 from kinjoint.motion.ties import Mechanism

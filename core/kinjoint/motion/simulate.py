@@ -141,8 +141,13 @@ def _undriven(track: Track) -> tuple[str, ...]:
     idle_pairs = {frozenset(group[body] for body in joint.bodies) for joint in analysis.joints if joint.idle}
     if analysis.mobility <= sum(frozenset(drive.tie.groups) not in idle_pairs for drive in linkage.drivers):
         return ()
-    carried = (freedom.joint.bodies[1] for freedom in analysis.freedoms if not freedom.joint.idle)
-    return tuple(body for body in carried if linkage.link[group[body]] in track.plan.undriven)
+    parked = {frozenset(drive.tie.groups) for drive in linkage.parked}
+    return tuple(
+        joint.bodies[1]
+        for joint in (freedom.joint for freedom in analysis.freedoms if not freedom.joint.idle)
+        if linkage.link[group[joint.bodies[1]]] in track.plan.undriven
+        or frozenset(map(group.get, joint.bodies)) in parked
+    )
 
 
 def _methods(track: Track) -> dict[str, str]:
@@ -159,7 +164,7 @@ def _warnings(track: Track, undriven: tuple[str, ...]) -> Iterable[str]:
     yield from analysis.warnings
     if undriven:
         names = words.listing([mechanism.labels[body] for body in undriven])
-        yield f"No driver holds {names}. They move as little as they can; add a driver for each freedom."
+        yield f"No driver holds {names}. Such parts move as little as they can. Add a driver for each freedom."
     if forks := words.listing([step.name for step in track.plan.forks]):
         yield f"The saved pose can go two ways at {forks}. Save it a little further on to choose."
     if len(track.state.linkage.drivers) > analysis.mobility + analysis.idle and track.state.failure:

@@ -10,6 +10,7 @@ import numpy as np
 from kinjoint.geometry.transforms import Array, identities, norm
 from kinjoint.motion.linkage import Linkage
 from kinjoint.motion.marks import Mark, Target
+from kinjoint.motion.ties import Tie, coordinate
 
 
 @dataclass(frozen=True)
@@ -65,17 +66,26 @@ class State:
         term = self.linkage.ties[target.tie].rows[target.row].terms[0]
         return target.sign * (math.cos(term.target or 0.0) if term.measure == "angle" else term.target or 0.0)
 
+    def frame(self, tie: int, side: int) -> Array:
+        return times(self.moves[int(self.linkage.ends[tie, side])], self.shapes.frame(tie, side))
+
     def frames(self, ties: list[int]) -> Array:
         """The global frames of these ties, as (frames of the motion, ties, 2, 4, 4)."""
         frames = np.empty((len(self.changes), len(ties), 2, 4, 4))
         for place, tie in enumerate(ties):
-            for side, link in enumerate(self.linkage.ends[tie].tolist()):
-                frames[:, place, side] = times(self.moves[link], self.shapes.frame(tie, side))
+            frames[:, place, 0], frames[:, place, 1] = self.frame(tie, 0), self.frame(tie, 1)
         return frames
 
     def group_moves(self, group: int) -> Array:
         move, inner = self.moves[self.linkage.link[group]], self.shapes.inner.get(group)
         return np.broadcast_to(move if inner is None else times(move, inner), (len(self.changes), 4, 4))
+
+    def joint_values(self, tie: Tie, slide: bool) -> Array:
+        """A tie's slide, or its turn with the whole revolutions counted."""
+        first, second = (self.group_moves(tie.groups[side]) @ tie.frames[side] for side in (0, 1))
+        with np.errstate(invalid="ignore"):
+            values = coordinate(first, second, slide)
+            return values if slide else np.unwrap(values) - values[0] + tie.saved(slide)
 
     def body_moves(self, body: str) -> Array:
         """In the document's own coordinates. A loose body stays where it is."""

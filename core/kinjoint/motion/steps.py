@@ -8,8 +8,9 @@ from typing import Protocol
 
 import numpy as np
 
-from kinjoint.geometry.transforms import Array, cross, dot, identities, norm, skew, unit
+from kinjoint.geometry.transforms import Array, cross, dot, identities, invert, norm, skew, unit
 from kinjoint.motion.branches import TOUCHING, branch_signs
+from kinjoint.motion.gearing import Drive
 from kinjoint.motion.loci import Plane, Sphere
 from kinjoint.motion.marks import ORIGIN, Mark
 from kinjoint.motion.state import Failure, State, times
@@ -187,3 +188,23 @@ class Ride:
 
     def run(self, state: State) -> None:
         state.moves |= dict.fromkeys(self.links, state.group_moves(self.group))
+
+
+@dataclass(frozen=True)
+class Follow:
+    """Move the joint of a group in step with a joint between placed links."""
+
+    text: str
+    leader: Drive
+    follower: Drive
+    group: int
+    needs: Keys
+    gives: Keys
+
+    def run(self, state: State) -> None:
+        (first, second), frame = self.follower.tie.groups, self.follower.tie.frames[0]
+        values = state.joint_values(self.leader.tie, self.leader.slide)
+        move = frame @ self.follower.screw((values - values[0])[:, None]) @ invert(frame)
+        move = state.group_moves(first) @ move if self.group == second else state.group_moves(second) @ invert(move)
+        inner = state.shapes.inner.get(self.group)
+        state.moves[state.linkage.link[self.group]] = move if inner is None else move @ invert(inner)

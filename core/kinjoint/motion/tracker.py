@@ -11,8 +11,9 @@ import numpy as np
 
 from kinjoint.errors import KinJointError
 from kinjoint.geometry.transforms import Array, norm
+from kinjoint.motion.gearing import is_coupling
 from kinjoint.motion.guards import check_constraints, check_limits
-from kinjoint.motion.linkage import Linkage, is_coupling
+from kinjoint.motion.linkage import Linkage
 from kinjoint.motion.numeric import Block, saved_shapes
 from kinjoint.motion.planner import Plan, make_plan
 from kinjoint.motion.state import State

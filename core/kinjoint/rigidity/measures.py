@@ -97,3 +97,8 @@ MEASURES: dict[str, Callable[[Array, Array, Array], Measured]] = {
     measure.__name__: measure for measure in (cosine, angle, offset, distance, radius, line_gap, turn, orbit)
 }
 PERIODIC = frozenset({"turn", "orbit"})
+
+
+def entry_of(measure: str, axes: tuple[int, int]) -> tuple[int, int] | None:
+    """Where b's matrix, as a sees it, holds this measure's value. That is far cheaper if no wrench is needed."""
+    return {"cosine": axes, "offset": (axes[0], 3)}.get(measure)
