@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from argparse import Namespace
 from pathlib import Path
 from typing import Any
@@ -67,9 +68,10 @@ def _driver(text: str, duration: float) -> Driver | str:
         values = [float(cell.replace(",", ".").replace("\N{MINUS SIGN}", "-")) for cell in course.split(":")]
     except ValueError:
         values = [math.nan]
-    if not all(map(math.isfinite, values)):
+    # 1,000 could be one or a thousand.
+    if not all(map(math.isfinite, values)) or re.search(r"[1-9]\d*,\d{3}\b", course):
         raise KinJointError(
-            f"Cannot read --drive {text}. Write it like {joint}=0:90, in degrees or millimetres with no unit."
+            f"Cannot read --drive {text}. Write it like {joint}=0:90, in degrees or mm, with no unit or comma."
         )
     table = tuple((duration * row / (len(values) - 1), value) for row, value in enumerate(values))
     return Driver(joint, table=table, coordinate=coordinate, degrees=True)

@@ -114,3 +114,12 @@ def test_a_wide_washer_is_idle_and_a_nut_is_tight_on_a_thread():
     analysis = analysed(machine)
     assert (moving(analysis), analysis.joint("Bolt", "Nut").type) == (["revolute"], "fixed")
     assert analysed(machine, without="threaded").idle == analysis.idle + 1
+
+
+def test_a_gland_stays_with_its_tube():
+    machine = {
+        "Tube": made(tube(14, 11, 0, 100), box(-14, 60, -14, 14, -8, 0)),
+        "Gland": made(tube(11, 5.05, 90, 100), tube(14, 5.05, 100, 104)),
+        "Arm": made(rod(5, 0, 0, 20, 190), box(-8, 70, -8, 8, 190, 200)),
+    }
+    assert analysed(machine).joint("Tube", "Gland").idle

@@ -101,7 +101,10 @@ class Hinges:
         """Each pin spins on one part of its row, and carries nothing."""
         pins = [pin for pin in sorted(row.graph) if self.layout.pins.get(pin) is row]
         hosts = sorted(row.graph.nodes - self.layout.pins.keys()) or pins[:1]
-        nearest = nx.multi_source_dijkstra_path(row.graph, hosts)
+        # A gland goes with the tube that it sits against, and not with the rod that runs through it.
+        nearest = nx.multi_source_dijkstra_path(
+            row.graph, hosts, weight=lambda a, b, _: 1 if self.layout.between(a, b) else 3
+        )
         for pin in pins:
             if (host := nearest[pin][0]) != pin:
                 bond = self._bond(row, host, pin)

@@ -57,8 +57,11 @@ def check_limits(state: State, unit: str) -> None:
                 if limit is not None and len(
                     out := np.flatnonzero(sign * values > max(sign * limit, sign * values[0]) + slack)
                 ):
+                    where = "already beyond" if sign * values[0] > sign * limit + slack else "at"
                     state.fail(
-                        Failure(int(out[0]), f"{tie.label} is at its limit of {amount(limit, slide, unit)}", "limit")
+                        Failure(
+                            int(out[0]), f"{tie.label} is {where} its limit of {amount(limit, slide, unit)}", "limit"
+                        )
                     )
 
 

@@ -27,6 +27,8 @@ class Linkage:
         units = np.eye(len(driven))
         self.drivers = [Drive(tie, slide, unit) for (tie, slide), unit in zip(driven, units, strict=True)]
         self.drives = self.drivers + followers(mechanism.ties, self.drivers)
+        # The whole turns that each driver counts beyond its joint's saved value.
+        self.wound = np.zeros(len(driven))
         self.parked = _parked(mechanism.ties, self.drives)
         self.drives += self.parked
         self.ties = mechanism.ties + [_holding(drive) for drive in self.drives]

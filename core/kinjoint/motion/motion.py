@@ -80,7 +80,10 @@ class Motion:
         """A joint's turn or slide or, with a `derivative` of 1 or 2, its speed or acceleration."""
         tie = self._mechanism.tie_named(name)
         slide = self._mechanism.slides(tie, coordinate)
-        return self._sampled(lambda track: track.state.joint_values(tie, slide), derivative)
+        linkage = self._track.state.linkage
+        pairs = zip(linkage.drivers, linkage.wound, strict=True)
+        wound = sum(turns for drive, turns in pairs if drive.tie.name == tie.name and not slide)
+        return self._sampled(lambda track: track.state.joint_values(tie, slide) + wound, derivative)
 
     def transmission_angle(self, name: str) -> Array:
         """At a hinge between two links that each have one other hinge: the angle between them, 0 to pi."""
@@ -102,7 +105,7 @@ class Motion:
         path = self._track.state
         span = self._track.last_time - self.time[0]
         travel = path.travel[path.reached - 1] - path.travel[self._track.frames_at(self.time)[0]]
-        step = span * min(3e-4 / max(travel, 1e-3), 0.1)
+        step = span * 3e-4 / max(travel, 1.0)
         first = np.where(
             self.time - step < self.time[0], 0, np.where(self.time + 2 * step > self._track.last_time, -3, -1)
         )
@@ -125,9 +128,13 @@ class Motion:
 
     def __repr__(self) -> str:
         mechanism, unit = self._mechanism, self.analysis.assembly.unit
-        lines = [f"{len(self.time)} frames, from {words.number(self.time[0])} s to {words.number(self.time[-1])} s."]
-        for driver, drive in zip(self.drivers, self._track.state.linkage.drivers, strict=True):
-            values = self.joint(driver.joint, coordinate=driver.coordinate)
+        first, last = (words.number(time) for time in self.time[[0, -1]])
+        lines = [f"{words.plural(len(self.time), 'frame')}, from {first} s to {last} s."]
+        track, linkage = self._track, self._track.state.linkage
+        end = self.stop.time if self.stop else self.time[-1]
+        passed = track.state.changes[track.frames_at(track.times[(track.times >= self.time[0]) & (track.times <= end)])]
+        for drive, changes in zip(linkage.drivers, (passed + linkage.wound).T, strict=True):
+            values = drive.tie.saved(drive.slide) + changes
             low, high = (amount(float(value), drive.slide, unit) for value in (values.min(), values.max()))
             lines.append(f"{drive.tie.label} is driven between {low} and {high}.")
         for method in dict.fromkeys(self.methods.values()):
@@ -141,7 +148,8 @@ def driver_values(state: State, frame: int) -> tuple[tuple[float, ...], str]:
     """As numbers, and in words."""
     drives, unit = state.linkage.drivers, state.linkage.mechanism.analysis.assembly.unit
     values = [
-        float(drive.tie.saved(drive.slide) + change) for drive, change in zip(drives, state.changes[frame], strict=True)
+        float(drive.tie.saved(drive.slide) + change)
+        for drive, change in zip(drives, state.changes[frame] + state.linkage.wound, strict=True)
     ]
     texts = (
         f"{drive.tie.label} at {amount(value, drive.slide, unit)}" for drive, value in zip(drives, values, strict=True)

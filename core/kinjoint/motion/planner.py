@@ -11,26 +11,23 @@ import itertools
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
-import networkx as nx
 import numpy as np
 
 from kinjoint.geometry.transforms import Array, cross, norm, unit
 from kinjoint.motion.branches import TOUCHING
 from kinjoint.motion.gearing import Drive, geared_to
+from kinjoint.motion.leftovers import Leftovers
 from kinjoint.motion.linkage import Linkage
 from kinjoint.motion.loci import Between, Plane, loci_of, shifted_planes
 from kinjoint.motion.marks import Marks
-from kinjoint.motion.numeric import Block, Iterate
+from kinjoint.motion.numeric import Iterate
 from kinjoint.motion.state import State
-from kinjoint.motion.steps import Carry, Follow, Intersect, Orient, Place, Ride, Span, Step
+from kinjoint.motion.steps import Carry, Follow, Intersect, Orient, Place, Span, Step
 from kinjoint.motion.ties import ONE_FREEDOM
-from kinjoint.rigidity.tolerances import RANK
 from kinjoint.rigidity.words import listing
 
 # The sine below which two planes, or two spans, are too nearly parallel to build on.
 _DISTINCT = 1e-3
-# Looking for the smallest block takes a rank for each link, so larger loops go to Newton whole.
-_MOST_TO_SPLIT = 30
 
 
 @dataclass(frozen=True, eq=False)
@@ -205,54 +202,6 @@ class _Planner:
         return False
 
     def give_up_on_some(self, split: bool) -> None:
-        """Of each set of open links that hang together, let it ride, or leave the least of it to Newton."""
-        graph = nx.Graph(self.linkage.ends.tolist()).subgraph(self._open_links())
-        for links in sorted(map(sorted, nx.connected_components(graph))):
-            ties = self._ties_of(links)
-            groups = {group for tie in ties for group in self.linkage.ties[tie].groups}
-            carriers = [group for group in groups if self.linkage.link[group] in self.placed]
-            driven = any(tie >= len(self.linkage.mechanism.ties) for tie in ties) or any(
-                len(self.linkage.members[link]) > 1 for link in links
-            )
-            if len(carriers) == 1 and not driven:
-                text = f"Leave {self._names(links)} on {self.linkage.mechanism.names[carriers[0]]}."
-                self.steps.append(Ride(text, tuple(links), carriers[0], self.linkage.link[carriers[0]]))
-                self.undriven += links
-            else:
-                links = self._iterate(links, split)
-            self._settle(links, placed=True)
-
-    def _iterate(self, links: list[int], split: bool) -> list[int]:
-        held = self._determined(links)
-        if closed := held and self._determined(held) == held:
-            for link in list(held) if split and len(held) <= _MOST_TO_SPLIT else ():
-                if link in held and (fewer := self._determined([other for other in held if other != link])):
-                    held = fewer if self._determined(fewer) == fewer else held
-            links = held
-        else:
-            self.undriven += sorted(set(links) - set(held))
-        ties, names = self._ties_of(links), self._names(links)
-        supports = tuple(set(self.linkage.ends[ties].ravel().tolist()) - set(links))
-        text = f"Solve for {names} together by Newton's method."
-        self.steps.append(Iterate(text, names, tuple(links), tuple(ties), supports, bool(closed)))
-        return links
-
-    def _names(self, links: list[int]) -> str:
-        return listing([self.linkage.name(link) for link in links])
-
-    def _ties_of(self, links: list[int]) -> list[int]:
-        ends = self.linkage.ends
-        within = np.isin(ends, links)
-        chosen = (
-            (within | np.isin(ends, list(self.placed))).all(axis=1) & within.any(axis=1) & (ends[:, 0] != ends[:, 1])
-        )
-        return [tie for tie in np.flatnonzero(chosen).tolist() if self.linkage.ties[tie].declared]
-
-    def _determined(self, links: list[int]) -> list[int]:
-        """Those that cannot move while the placed links stand still."""
-        if not (ties := self._ties_of(links) if links else []):
-            return []
-        jacobian = Block(self.saved.shapes, links, ties).saved_jacobian()
-        squares, vectors = np.linalg.eigh(jacobian.T @ jacobian)
-        free = np.abs(vectors[:, squares < (10 * RANK) ** 2]).reshape(len(links), -1).max(axis=1, initial=0)
-        return [link for link, amount in zip(links, free, strict=True) if amount < 1e-4]
+        for step in Leftovers(self.linkage, self.placed, self.undriven, split).steps():
+            self.steps.append(step)
+            self._settle(step.links, placed=True)

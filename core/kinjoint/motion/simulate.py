@@ -11,7 +11,9 @@ import numpy as np
 from kinjoint.errors import KinJointError
 from kinjoint.geometry.transforms import Array
 from kinjoint.model.assembly import Assembly
+from kinjoint.model.constraint import NO_LIMITS
 from kinjoint.model.driver import Driver, Timing
+from kinjoint.motion.gearing import is_coupling
 from kinjoint.motion.linkage import Linkage
 from kinjoint.motion.motion import Motion, Stop, driver_values
 from kinjoint.motion.sweep import Reach, default_sweep, reach_of, sweep
@@ -51,7 +53,7 @@ def simulate(
         end=timing.end if duration is None else timing.start + duration,
         steps=timing.steps if steps is None else steps,
     )
-    tracker = Tracker(_linkage(mechanism, chosen))
+    tracker = Tracker(_linkage(mechanism, chosen), [time for driver in chosen for time, _ in driver.table])
     times = np.linspace(timing.start, timing.end, timing.steps + 1)
     path = _path(tracker.linkage, chosen, timing.start)
     track = tracker.follow(path, times)
@@ -119,10 +121,12 @@ def _path(linkage: Linkage, drivers: Sequence[Driver], start: float) -> Path:
         return found
 
     saved = np.array([drive.tie.saved(drive.slide) for drive in linkage.drivers])
-    for index, (drive, first) in enumerate(zip(linkage.drivers, values(np.array([start]))[0], strict=True)):
-        # A pose does not show whole turns, so 350 degrees is reached from -10 with no motion. Limits do count them.
-        if not drive.slide and not drive.tie.lead and drive.tie.turn_limits == (None, None):
-            saved[index] += math.tau * round((first - saved[index]) / math.tau)
+    # A pose does not show whole turns, so 350 degrees is reached from -10 with no motion.
+    # Limits and couplings do count them.
+    if not any(is_coupling(tie) or tie.lead for tie in linkage.ties):
+        free = [not drive.slide and drive.tie.turn_limits == NO_LIMITS for drive in linkage.drivers]
+        linkage.wound = math.tau * np.round((values(np.array([start]))[0] - saved) / math.tau) * free
+        saved += linkage.wound
     return lambda times: values(times) - saved
 
 

@@ -4,24 +4,28 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from kinjoint.errors import KinJointError
+from kinjoint.model.constraint import NO_LIMITS
 from kinjoint.model.driver import Driver
 from kinjoint.motion.linkage import Linkage
+from kinjoint.motion.state import State
 from kinjoint.motion.ties import DRIVABLE, Mechanism
 from kinjoint.motion.tracker import Tracker
 from kinjoint.rigidity.joint import Joint
 
-_MOST_CANDIDATES = 6
+_MOST_CANDIDATES, _MOST_TURNS = 6, 200
 
 
 @dataclass(frozen=True)
 class Reach:
     """A joint's range, and what ends it on each side. An end is None if nothing was met.
 
-    The search goes one revolution, or one size of the assembly, beyond the saved pose and any limit.
+    The search goes one revolution, or one size of the assembly, beyond the saved pose and any limit
+    of its own, and up to 200 times as far if that winds another joint towards a limit.
     """
 
     slide: bool
@@ -38,10 +42,24 @@ def reach_of(mechanism: Mechanism, joint: str, coordinate: str = "auto") -> Reac
     ends, reasons = [], []
     for sign, limit in zip((-1, 1), tie.slide_limits if slide else tie.turn_limits, strict=True):
         far = sign * ((mechanism.size if slide else math.tau) + (0 if limit is None else abs(limit - saved)))
-        state = tracker.follow(lambda times, far=far: far * times[:, None], np.array([0.0, 1.0])).state  # type: ignore[misc]
+        state = tracker.follow(partial(np.outer, b=far), np.array([0.0, 1.0])).state
+        if not state.failure and 1 < (further := _times_to_a_limit(state)) < _MOST_TURNS:
+            state = tracker.follow(partial(np.outer, b=far * math.ceil(further + 0.01)), np.array([0.0, 1.0])).state
         ends.append(saved + float(state.changes[max(state.reached - 1, 0), 0]) if state.failure else None)
         reasons.append(state.failure.reason if state.failure else "")
     return Reach(slide, saved, ends[0], ends[1], (reasons[0], reasons[1]))
+
+
+def _times_to_a_limit(state: State) -> float:
+    """How often this path must be repeated until a joint that it winds on, as a screw does, meets a limit."""
+    counts = [math.inf]
+    for tie in state.linkage.ties:
+        for slide, (low, high) in ((False, tie.turn_limits), (True, tie.slide_limits)):
+            if (low, high) != NO_LIMITS:
+                start, end = state.joint_values(tie, slide)[[0, -1]].tolist()
+                if (limit := high if end > start else low) is not None and end != start:
+                    counts.append((limit - start) / (end - start))
+    return min(counts)
 
 
 def sweep_range(mechanism: Mechanism, found: Reach) -> tuple[float, float]:

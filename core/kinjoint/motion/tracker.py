@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -25,6 +25,8 @@ Path = Callable[[Array], Array]
 _STEP, _CLOSE = 0.03, 1e-7
 _MOST_FRAMES = 400_000
 _MOST_FORKS = 3
+# Where each interval is looked at. The shares are uneven, or a periodic driver could seem to stand still.
+_LOOKS = np.array([0.0, 0.5**1.5, (5**0.5 - 1) / 2, 1.0])
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +50,10 @@ class Track:
 
 
 class Tracker:
-    def __init__(self, linkage: Linkage) -> None:
+    """`corners` are times at which the drivers' path may bend sharply."""
+
+    def __init__(self, linkage: Linkage, corners: Sequence[float] = ()) -> None:
+        self._corners = np.array(corners, dtype=float)
         self.linkage, self.plan = linkage, make_plan(linkage)
         self._units = np.array([linkage.size if drive.slide else 1.0 for drive in linkage.drivers])
         self._steps = np.minimum(_STEP * self._units, 0.2 / np.maximum(_fastest_turns(linkage), 1e-30))
@@ -73,10 +78,14 @@ class Tracker:
         return tracks[0] if len(tracks) == 1 else max(tracks, key=lambda t: (round(t.last_time, 5), -_turning(t.state)))
 
     def _subdivided(self, path: Path, times: Array) -> Array:
-        # A formula may swing out and back between two wanted times, so the first look is a close one.
-        times = np.union1d(times, np.linspace(times[1], times[-1], 98)) if len(times) < 100 else times
-        for _ in range(3):
-            counts = np.maximum(np.ceil(np.abs(np.diff(path(times), axis=0) / self._steps).max(axis=1, initial=0)), 1)
+        times = np.union1d(times, self._corners[(self._corners > times[1]) & (self._corners < times[-1])])
+        for _ in range(6):
+            looks = path((times[:-1, None] + np.diff(times)[:, None] * _LOOKS).ravel()) / self._steps
+            travel = np.abs(np.diff(looks.reshape(len(times) - 1, len(_LOOKS), -1), axis=1)).sum(axis=1).max(axis=1)
+            # A small swing needs no more frames, but a driver's speed can only be judged from several.
+            counts = np.maximum(np.ceil(travel), 1 if len(times) > 50 else 7)
+            if counts.max() == 1:
+                break
             if counts.sum() > _MOST_FRAMES:
                 raise KinJointError(
                     f"Following these drivers would take over {_MOST_FRAMES} steps. Move them less far."

@@ -35,6 +35,10 @@ def analyze(assembly: Assembly, *, ground: str | Iterable[str] = (), tolerance: 
     >>> analysis.mobility, analysis.redundant, analysis.joint("Frame", "Coupler").type
     (1, 3, 'general')
     """
+    if not isinstance(assembly, Assembly):
+        raise KinJointError(
+            f"{assembly!r} is no Assembly. Read a file with kinjoint.load, a document with kinjoint_wb."
+        )
     if held := as_names(ground):
         assembly = grounded_at(assembly, held)
     closure = close(build_framework(assembly), tolerance)
