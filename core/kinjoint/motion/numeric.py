@@ -45,8 +45,8 @@ class Block:
     def saved_jacobian(self) -> Array:
         return self.linearised(self.frames[None], twist_basis(self.centres, self.length)[None])[1][0]
 
-    def solve(self, frames: Array, guesses: Array, phases: Array) -> tuple[Array, Array, Array]:
-        """The moves nearest to the guesses, their couplings' phases, and which frames closed.
+    def solve(self, frames: Array, guesses: Array, phases: Array, most: float) -> tuple[Array, Array, Array]:
+        """The moves nearest to the guesses, their couplings' phases, and which frames closed within `most` of them.
 
         `frames` are global for placed links, and in the link for those of the block.
         """
@@ -59,7 +59,7 @@ class Block:
             errors, jacobian = self.linearised(placed, bases, phases)
             gaps = np.abs(errors).max(axis=1)
             # Rounding in a file leaves redundant equations a little at odds, so stalling counts as settled.
-            settled = (gaps < 1e-13) | ((gaps < 10 * EXACT) & (gaps > 0.9 * previous)) | ~(corrected < _CORRECTION)
+            settled = (gaps < 1e-13) | ((gaps < 10 * EXACT) & (gaps > 0.9 * previous)) | ~(corrected < most)
             if settled.all():
                 break
             normal = jacobian.swapaxes(1, 2) @ jacobian
@@ -68,7 +68,7 @@ class Block:
             steps[settled] = 0
             moves, previous = exp((bases @ steps)[..., 0]) @ moves, gaps
             corrected += norm(steps[..., 0]).max(axis=1)
-        return moves, phases, (gaps < 10 * EXACT) & (corrected < _CORRECTION)
+        return moves, phases, (gaps < 10 * EXACT) & (corrected < most)
 
 
 @dataclass(frozen=True)
@@ -97,11 +97,15 @@ class Iterate:
         moves = np.tile(np.eye(4), (len(frames), len(self.links), 1, 1))
         most = max(1, _MOST_ENTRIES // (6 * len(self.links) * max(len(block.equations.owners), 6 * len(self.links))))
         last, phases, span = 0, block.equations.phases(frames[:1]), _RUN
+        # A block with freedoms left has no guess to go by, and no branch to keep.
+        correction = _CORRECTION * (1 if self.determined else 4)
         while last + 1 < state.reached:
             end = int(
                 np.clip(np.searchsorted(travel, travel[last] + span), last + 2, min(state.reached, last + 1 + most))
             )
-            found, turned, closed = block.solve(frames[last + 1 : end], self._guess(state, moves, last, end), phases)
+            found, turned, closed = block.solve(
+                frames[last + 1 : end], self._guess(state, moves, last, end), phases, correction
+            )
             if count := int(np.r_[closed, False].argmin()):
                 moves[last + 1 : last + 1 + count], phases = found[:count], turned[count - 1 : count]
                 last += count

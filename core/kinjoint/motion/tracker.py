@@ -109,6 +109,9 @@ class Tracker:
             if not len(ends) or not remaining:
                 break
             counts = np.ones(len(times) - 1, dtype=int)
+            # A failure that finer steps keep pushing ahead means that all the rest is too coarse.
+            if state.failure and remaining in (50, 45) and len(times) < _MOST_FRAMES // 4:
+                counts[ends[-1] :] = 4
             counts[ends - 1] = 24
             times = _split(times, counts)
         return Track(plan, state, times, rows, error)
