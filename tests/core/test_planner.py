@@ -172,7 +172,7 @@ PARALLEL, SQUARE, ALIGNED = "line-line-parallel", "line-line-perpendicular", "no
     ids="+".join,
 )
 def test_a_body_held_by_marker_constraints_is_placed_with_no_newton_step(kinds, seed):
-    """They hold it on a turntable, so it must turn with that."""
+    """They hold it on a turntable. Merely leaving it there would give the same poses, so the plan is read too."""
     rng, model = np.random.default_rng(seed), hinges("markers", ("In", "Frame", "Table", 0j))
     for kind in kinds:
         frame = random_pose(rng, 50)
@@ -183,5 +183,5 @@ def test_a_body_held_by_marker_constraints_is_placed_with_no_newton_step(kinds, 
     linkage = Linkage(mechanism, [(mechanism.tie_named("In"), False)])
     plan = make_plan(linkage)
     state = plan.run(linkage, np.linspace(0, 2, 70)[:, None])
-    assert not plan.iterated
+    assert any(step.text.startswith("Move Body onto") for step in plan.steps)
     assert state.body_moves("Body") == pytest.approx(state.body_moves("Table"), abs=1e-7)
