@@ -97,6 +97,11 @@ class Placed:
         return len(self.path)
 
     @property
+    def own(self) -> Placed:
+        """The innermost thing on the path that can be moved or coloured by itself."""
+        return Placed(self.path[: self.own_steps])
+
+    @property
     def id(self) -> str:
         start = self.own_steps - 1 - isinstance(self.path[self.own_steps - 1], int)
         return ".".join(map(_name, self.path[start:]))

@@ -41,6 +41,15 @@ def new_object(document: Document, type_id: str, new_role: str) -> DocumentObjec
     return obj
 
 
+def sole_object(document: Document, type_id: str, wanted: str, label: str) -> DocumentObject:
+    """The object of a role that a document has only one of. It is made if it is not there."""
+    if found := with_role(document, wanted):
+        return found[0]
+    obj = new_object(document, type_id, wanted)
+    obj.Label = label
+    return obj
+
+
 def stored_choices(document: Document) -> Choices:
     for obj in with_role(document, "Choices"):
         clearance = obj.Clearance.Value if obj.UseClearance else None
@@ -50,10 +59,7 @@ def stored_choices(document: Document) -> Choices:
 
 def store_choices(document: Document, choices: Choices) -> None:
     """The pairs must be given by id, and an id has no space in it."""
-    obj = next(iter(with_role(document, "Choices")), None)
-    if obj is None:
-        obj = new_object(document, "App::FeaturePython", "Choices")
-        obj.Label = "KinJoint choices"
+    obj = sole_object(document, "App::FeaturePython", "Choices", "KinJoint choices")
     store(obj, "UseClearance", "Bool", choices.clearance is not None, "Use one clearance for every feature")
     store(obj, "Clearance", "Length", choices.clearance or 0.0, "How far apart faces may be and still touch")
     store(obj, "Without", "StringList", list(choices.without), "The rules that are switched off")

@@ -12,8 +12,20 @@ CAD_SUFFIXES = (".fcstd", ".step", ".stp", ".iges", ".igs", ".brep", ".brp")
 # Options that need solids, by their names among the arguments.
 FOR_SOLIDS = {
     name: "--" + name.replace("_", "-")
-    for name in ("assembly", "output", "clearance", "without", "pair", "cone", "hold", "hold_rotation", "compare")
-} | {"clashes": "--clashes", "stop_at_clash": "--stop-at-clash"}
+    for name in (
+        "assembly",
+        "output",
+        "clearance",
+        "without",
+        "pair",
+        "cone",
+        "hold",
+        "hold_rotation",
+        "compare",
+        "clashes",
+        "stop_at_clash",
+    )
+}
 MOTION_FILES = {
     "csv": "write joints and points, with speeds and accelerations",
     "gif": "write an animation",

@@ -19,7 +19,7 @@ def colour(document: Document, analysis: Analysis) -> None:
     for index, group in enumerate(analysis.rigid_groups):
         for body in group:
             placed = Placed.find(document, body)
-            drawn = placed and Placed(placed.path[: placed.own_steps]).object
+            drawn = placed and placed.own.object
             if drawn and drawn.Name not in done:
                 done.add(drawn.Name)
                 drawn.ViewObject.RootNode.insertChild(_override(group_colour(index)), 0)

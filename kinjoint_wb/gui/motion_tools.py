@@ -61,7 +61,7 @@ class MotionTools(QtWidgets.QWidget):
         ]
         if len(bodies := selected(document, ids)) != 1 or not points:
             raise KinJointError(translate("KinJoint", "Pause, and click on one moving part in the view first."))
-        saved = apply(invert(self.player.shown.get(bodies[0], np.eye(4))), np.array(points[-1]))
+        saved = apply(invert(self.player.puppet.shown.get(bodies[0], np.eye(4))), np.array(points[-1]))
         self._record(f"draw_trace(motion, {bodies[0]!r}, {tuple(saved.round(9).tolist())!r})")
 
     def clashes(self) -> None:

@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 
 import numpy as np
 
 from kinjoint import Analysis, Motion
-from kinjoint.geometry.transforms import Array
 from kinjoint.motion.posing import Handle, Poser
 from kinjoint.rigidity import words
 from kinjoint_wb.gui.commands import guarded
@@ -29,7 +28,7 @@ class Player(Panel):
     def __init__(self, document: Document, analysis: Analysis, motion: Motion) -> None:
         super().__init__(document, translate("KinJoint", "Motion"))
         self.analysis, self.puppet, self.poser = analysis, Puppet(document, analysis), Poser(analysis)
-        self.status, self.shown = plain_label(), dict[str, Array]()
+        self.status = plain_label()
         self.timer = QtCore.QTimer(self.form, interval=33)
         self.timer.timeout.connect(self._advance)
         self.play = QtWidgets.QPushButton(translate("KinJoint", "Play"), checkable=True)
@@ -78,12 +77,8 @@ class Player(Panel):
             text = f"{stuck.format(words.listing(self.puppet.stuck))}\n{text}"
         self.status.setText(text)
 
-    def show(self, moves: Mapping[str, Array]) -> None:
-        self.shown = dict(moves)
-        self.puppet.show(moves)
-
     def _show_frame(self, frame: int) -> None:
-        self.show({body: moves[frame] for body, moves in self._moves.items()})
+        self.puppet.show({body: moves[frame] for body, moves in self._moves.items()})
 
     def _toggle(self, playing: bool) -> None:
         self.play.setText(translate("KinJoint", "Pause") if playing else translate("KinJoint", "Play"))
@@ -112,7 +107,7 @@ class Player(Panel):
             for handle, slider in zip(self.poser.handles, self.sliders, strict=True)
         ]
         moves, reason = self.poser.pose(values)
-        self.show(moves)
+        self.puppet.show(moves)
         self.status.setText(translate("KinJoint", "It goes no further: {}.").format(reason) if reason else "")
 
     def _keep(self) -> None:
@@ -124,7 +119,6 @@ class Player(Panel):
         """Put the parts back, as they must be whenever the document is read or changed."""
         self.play.setChecked(False)
         self.puppet.restore()
-        self.shown = {}
 
     def reject(self) -> bool:
         self.timer.stop()

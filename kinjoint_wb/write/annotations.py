@@ -20,7 +20,7 @@ from kinjoint.rigidity.analysis import Analysis
 from kinjoint.rigidity.explain import Explanation
 from kinjoint.rigidity.joint import Joint
 from kinjoint_wb.placed import Document, DocumentObject, Placed, placement_of
-from kinjoint_wb.stored import new_object, role, store, with_role
+from kinjoint_wb.stored import new_object, role, sole_object, store, with_role
 from kinjoint_wb.write.glyphs import glyph
 from kinjoint_wb.write.looks import Look, apply_look
 from kinjoint_wb.write.transaction import undo_step
@@ -67,7 +67,7 @@ def _cited(obj: DocumentObject) -> str:
 
 def _following(placed: Placed) -> tuple[str, Any]:
     """An expression for the placement of the part, as far as this document moves it, and its value now."""
-    own = Placed(placed.path[: placed.own_steps])
+    own = placed.own
     factors = [
         f"{_cited(own.object)}.PlacementList[{step}]" if isinstance(step, int) else f"{_cited(step)}.Placement"
         for step in own.path
@@ -115,11 +115,7 @@ class _Annotator:
         return group
 
     def _group(self, kind: str, label: str) -> DocumentObject:
-        if found := with_role(self.document, kind):
-            return found[0]
-        group = new_object(self.document, _TYPES[kind], kind)
-        group.Label = label
-        return group
+        return sole_object(self.document, _TYPES[kind], kind, label)
 
     def _new(self, kind: str, folder: DocumentObject) -> DocumentObject:
         obj = new_object(self.document, _TYPES[kind], kind)

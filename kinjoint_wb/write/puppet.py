@@ -22,7 +22,7 @@ class Puppet:
         sharing = defaultdict(list)
         for body in (body for body in analysis.assembly.bodies if body.id in group):
             if placed := Placed.find(document, body.id):
-                sharing[Placed(placed.path[: placed.own_steps])].append((body, placed))
+                sharing[placed.own].append((body, placed))
         self.stuck: list[str] = []
         self._strings = []
         # Containers first, for a part's placement is given in its container's.
@@ -34,19 +34,19 @@ class Puppet:
                 analysed = placement_of(body.pose) * placed.placement.inverse() * own.placement
                 self._strings.append((body.id, own, analysed, _local(own)))
         self._touched = {obj.Name for obj in document.Objects if "Touched" in obj.State}
-        self._shown: Mapping[str, Array] = {}
+        self.shown: Mapping[str, Array] = {}
 
     def show(self, moves: Mapping[str, Array]) -> None:
         """`moves` take each body from its analysed pose."""
-        self._shown = moves
+        self.shown = moves
         for body, own, analysed, _ in self._strings:
             target = placement_of(Pose.from_matrix(moves[body])) * analysed
             _set_local(own, Placed(own.path[:-1]).placement.inverse() * target)
 
     def restore(self) -> None:
-        if not self._shown:
+        if not self.shown:
             return
-        self._shown = {}
+        self.shown = {}
         for _, own, _, original in self._strings:
             if self._exists(own):
                 _set_local(own, original)
@@ -56,12 +56,12 @@ class Puppet:
 
     def keep(self) -> None:
         """Make the pose on show the document's own, in one undo step."""
-        shown = self._shown
+        shown = self.shown
         self.restore()
         if shown:
             with undo_step(self.document, "Keep pose"):
                 self.show(shown)
-        self._shown = {}
+        self.shown = {}
 
     def moves(self, name: str) -> bool:
         return any(self._exists(own) and own.object.Name == name for _, own, _, _ in self._strings)

@@ -17,7 +17,7 @@ from kinjoint.formats.model_json import DRIVER_KEYS, driver_data, parse_driver
 from kinjoint.geometry.transforms import apply, norm
 from kinjoint.model.driver import Timing
 from kinjoint_wb.placed import Document, DocumentObject
-from kinjoint_wb.stored import new_object, store, with_role
+from kinjoint_wb.stored import new_object, sole_object, store, with_role
 from kinjoint_wb.write.annotations import look_of
 from kinjoint_wb.write.looks import apply_look
 from kinjoint_wb.write.transaction import undo_step
@@ -48,10 +48,7 @@ def stored_simulation(document: Document) -> Stored | None:
 def store_simulation(document: Document, motion: Motion) -> DocumentObject:
     assembly = motion.analysis.assembly
     with undo_step(document, "Store simulation"):
-        obj = next(iter(with_role(document, "Simulation")), None)
-        if obj is None:
-            obj = new_object(document, "App::FeaturePython", "Simulation")
-            obj.Label = "KinJoint simulation"
+        obj = sole_object(document, "App::FeaturePython", "Simulation", "KinJoint simulation")
         drivers = [json.dumps(driver_data(driver), ensure_ascii=False) for driver in motion.drivers]
         store(obj, "Drivers", "StringList", drivers, "What moves each driven joint")
         store(obj, "Start", "Float", motion._timing.start, "Seconds")

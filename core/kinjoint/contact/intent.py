@@ -119,7 +119,7 @@ class _Intent:
     def _slides(self, layout: Layout, sliders: Sliders) -> Iterator[Bond]:
         taken: set[Pair] = {layout.pair(_parts(meshing)) for meshing in self.meshings} | self.overrides.pairs(layout)
         for pair in sorted(layout.touches.keys() - taken):
-            if any(pair[1] in row.graph for row in layout.rows_of[pair[0]]):
+            if layout.rows_between(pair):
                 continue
             verdict, bond = sliders.judged(pair)
             if bond and not (verdict == "flat" and _rubs(layout, pair, bond)):

@@ -60,6 +60,9 @@ class Layout:
     def between(self, first: int, second: int) -> list[Contact]:
         return self.touches.get((min(first, second), max(first, second)), [])
 
+    def rows_between(self, pair: Pair) -> list[Row]:
+        return [row for row in self.rows_of[pair[0]] if pair[1] in row.graph]
+
     def axes_of(self, group: int) -> set[Axis]:
         """Those on which it is joined to more than a pin."""
         return {row.axis for row in self.rows_of[group] if len(row.graph.nodes - self.pins.keys()) > 1}

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from kinjoint.contact.axes import WRAPS
 from kinjoint.contact.clearance import FIT_ANGLE, FLAT_ANGLE, Clearance
 from kinjoint.contact.contact import Contact
 from kinjoint.contact.features import CONE, CYLINDER, PLANE, SPHERE
@@ -65,7 +66,7 @@ def _cylinders(a: Part, b: Part, i: Array, j: Array, clearance: Clearance) -> It
     radii = a.surfaces.radius[i], b.surfaces.radius[j]
     gaps, allowed = (radii[1] - radii[0]) * a.surfaces.sense[i], clearance.radial(np.minimum(*radii))
     # Fillets and other short arcs meet by chance, so they are held to the clearance of flat faces.
-    short = np.minimum(a.surfaces.arc[i], b.surfaces.arc[j]) < 2.9
+    short = np.minimum(a.surfaces.arc[i], b.surfaces.arc[j]) < WRAPS
     allowed = np.where(short, np.minimum(allowed, clearance.flat(radii[0] ** 2)), allowed)
     if not (np.abs(gaps) <= allowed).any():
         return

@@ -59,9 +59,6 @@ class WeldRules:
         }
         return (rule() for name, rule in rules.items() if self.choices.uses(name))
 
-    def _on_one_row(self, pair: Pair) -> bool:
-        return any(pair[1] in row.graph for row in self.layout.rows_of[pair[0]])
-
     def _fasteners(self) -> Iterator[Bond]:
         for pair, rows in self.layout.shared.items():
             if len({row.axis for row in rows}) < 2:
@@ -80,7 +77,7 @@ class WeldRules:
 
     def _keyed(self) -> Iterator[Bond]:
         for pair, contacts in self.layout.touches.items():
-            rows = [row for row in self.layout.rows_of[pair[0]] if pair[1] in row.graph]
+            rows = self.layout.rows_between(pair)
             if len({row.axis for row in rows}) == 1 and is_keyed(contacts, rows[0]):
                 travel = travel_between(self.layout, rows[0], *pair)
                 if travel.room < GUIDE_ROOM or travel.stopped:
@@ -104,7 +101,9 @@ class WeldRules:
             pair, guest = layout.pair(overlap.parts), layout.group[overlap.parts[0]]
             # A screw head or an idler lies in its neighbour only because nobody cut it a recess.
             buried = overlap.share > 0.1 and is_bare_pin(layout, guest) if guest in layout.pins else overlap.share > 0.5
-            if pair not in self.apart and (self._spreads_off_axis(overlap) if self._on_one_row(pair) else buried):
+            if pair not in self.apart and (
+                self._spreads_off_axis(overlap) if self.layout.rows_between(pair) else buried
+            ):
                 yield weld(overlap.parts, overlap.points.mean(axis=0), "embedded", guess=overlap.share <= 0.5)
         for pair, contacts in layout.touches.items():
             for pin in layout.pins.keys() & pair:
@@ -114,7 +113,7 @@ class WeldRules:
                 # Between two links, a pin's end may only be rubbing on a third.
                 if (
                     butts
-                    and not self._on_one_row(pair)
+                    and not self.layout.rows_between(pair)
                     and (siblings or len(row.graph.nodes - layout.pins.keys()) == 1)
                 ):
                     yield _by_contacts(butts, "embedded", guess=not siblings)
@@ -122,7 +121,7 @@ class WeldRules:
     def _spreads_off_axis(self, overlap: Overlap) -> bool:
         """A tight pin overlaps its hole and still turns. A horn sunk in an arm does not."""
         first, second = self.layout.pair(overlap.parts)
-        row = next(row for row in self.layout.rows_of[first] if second in row.graph)
+        row = self.layout.rows_between((first, second))[0]
         radius = max(fit.radius for step in row.path(first, second) for fit in step)
         reach = norm(reject(overlap.points - row.axis.point, row.axis.direction)).max()
         return overlap.share > 0.15 and bool(reach > 3 * radius)
@@ -157,7 +156,7 @@ class WeldRules:
         return (
             (pair, c)
             for pair, c in self.layout.touches.items()
-            if pair not in self.apart and not self._on_one_row(pair)
+            if pair not in self.apart and not self.layout.rows_between(pair)
         )
 
     def _unexplained(self) -> list[tuple[float, Pair, Bond]]:
@@ -175,7 +174,7 @@ class WeldRules:
             pair = self.layout.pair(overlap.parts)
             if (
                 pair not in self.apart
-                and not self._on_one_row(pair)
+                and not self.layout.rows_between(pair)
                 and self.sliders.verdict(pair) not in ("slider", "ball", "slot")
             ):
                 weight = 0.001 if self.layout.pins.keys() & pair else 1000

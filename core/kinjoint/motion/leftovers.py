@@ -8,7 +8,6 @@ import numpy as np
 from kinjoint.motion.linkage import Linkage
 from kinjoint.motion.numeric import Block, Iterate, saved_shapes
 from kinjoint.motion.steps import Ride
-from kinjoint.rigidity.tolerances import RANK
 from kinjoint.rigidity.words import listing
 
 # Looking for the smallest block takes a rank for each link, so larger loops go to Newton whole.
@@ -69,7 +68,5 @@ class Leftovers:
         """Those that cannot move while the placed links stand still."""
         if not (ties := self._ties_of(links) if links else []):
             return []
-        jacobian = Block(saved_shapes(self.linkage), links, ties).saved_jacobian()
-        squares, vectors = np.linalg.eigh(jacobian.T @ jacobian)
-        free = np.abs(vectors[:, squares < (10 * RANK) ** 2]).reshape(len(links), -1).max(axis=1, initial=0)
+        free = np.abs(Block(saved_shapes(self.linkage), links, ties).free_motions()).max(axis=(1, 2), initial=0)
         return [link for link, amount in zip(links, free, strict=True) if amount < 1e-4]

@@ -24,8 +24,8 @@ class Linkage:
 
     def __init__(self, mechanism: Mechanism, driven: Sequence[tuple[Tie, bool]]) -> None:
         self.mechanism, self.size = mechanism, mechanism.size
-        units = np.eye(len(driven))
-        self.drivers = [Drive(tie, slide, unit) for (tie, slide), unit in zip(driven, units, strict=True)]
+        self.drivers = [Drive(tie, slide, row) for (tie, slide), row in zip(driven, np.eye(len(driven)), strict=True)]
+        self.units = np.array([self.size if drive.slide else 1.0 for drive in self.drivers])
         self.drives = self.drivers + followers(mechanism.ties, self.drivers)
         # The whole turns that each driver counts beyond its joint's saved value.
         self.wound = np.zeros(len(driven))

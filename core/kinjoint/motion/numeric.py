@@ -12,7 +12,7 @@ from kinjoint.motion.linkage import Linkage, Shapes
 from kinjoint.motion.state import Failure, State
 from kinjoint.motion.steps import Keys
 from kinjoint.rigidity.equations import Equations
-from kinjoint.rigidity.tolerances import EXACT
+from kinjoint.rigidity.tolerances import EXACT, RANK
 
 # Radians or sizes: the drivers' travel in one run of frames, and the most that Newton may correct a guess.
 _RUN, _CORRECTION = 0.2, 0.25
@@ -44,6 +44,12 @@ class Block:
 
     def saved_jacobian(self) -> Array:
         return self.linearised(self.frames[None], twist_basis(self.centres, self.length)[None])[1][0]
+
+    def free_motions(self) -> Array:
+        """The unit-free twists that the ties leave at the saved pose, as (links, 6, freedoms)."""
+        jacobian = self.saved_jacobian()
+        squares, vectors = np.linalg.eigh(jacobian.T @ jacobian)
+        return vectors[:, squares < (10 * RANK) ** 2].reshape(len(self.centres), 6, -1)
 
     def solve(self, frames: Array, guesses: Array, phases: Array, most: float) -> tuple[Array, Array, Array]:
         """The moves nearest to the guesses, their couplings' phases, and which frames closed within `most` of them.

@@ -151,7 +151,7 @@ class _Planner:
         if sphere and len(chosen) >= 2:
             step = Intersect("", name, unknown, tuple(chosen[:2]), sphere)
             middle, line, _, room = step.chord(self.saved)
-            if room[0] > 1e-12 * (len(chosen) == 2) + TOUCHING * (len(chosen) == 3) or len(chosen) == 2:
+            if len(chosen) == 2 or room[0] > TOUCHING:
                 branch = int(np.sign((self.marks.saved[unknown] - middle)[0] @ line[0])) * bool(room[0] > TOUCHING)
                 spheres = [sphere, *(plane.second for plane in chosen[:2] if isinstance(plane, Between))]
                 about = listing([self.marks.name(centre) for ball in spheres for centre in ball.needs])

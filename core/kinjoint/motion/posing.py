@@ -56,9 +56,7 @@ def _independent(mechanism: Mechanism) -> list[tuple[str, bool]]:
     if not links:
         return []
     block = Block(saved_shapes(linkage), links, ties)
-    jacobian = block.saved_jacobian()
-    squares, vectors = np.linalg.eigh(jacobian.T @ jacobian)
-    twists = twist_basis(block.centres, block.length) @ vectors[:, squares < 1e-10].reshape(len(links), 6, -1)
+    twists = twist_basis(block.centres, block.length) @ block.free_motions()
     twists = np.concatenate([0 * twists[:1], twists])
     chosen: list[tuple[str, bool]] = []
     basis = np.zeros((0, twists.shape[-1]))

@@ -42,7 +42,7 @@ def simulate(
     >>> motion.trace("foot").shape, motion.stop
     ((361, 3), None)
     """
-    mechanism = _mechanism(subject)
+    mechanism = mechanism_of(subject)
     assembly = mechanism.analysis.assembly
     listed = [drivers] if isinstance(drivers, Driver | str) else drivers
     given = tuple(sweep(mechanism, driver) if isinstance(driver, str) else driver for driver in listed)
@@ -81,10 +81,10 @@ def simulate(
 
 def reach(subject: Analysis | Assembly, joint: str, coordinate: str = "auto") -> Reach:
     """How far a joint can be driven each way from the saved pose, and what stops it."""
-    return reach_of(_mechanism(subject), joint, coordinate)
+    return reach_of(mechanism_of(subject), joint, coordinate)
 
 
-def _mechanism(subject: Analysis | Assembly) -> Mechanism:
+def mechanism_of(subject: Analysis | Assembly) -> Mechanism:
     return Mechanism(subject if isinstance(subject, Analysis) else analyze(subject))
 
 

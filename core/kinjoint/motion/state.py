@@ -42,7 +42,7 @@ class State:
 
     def __post_init__(self) -> None:
         self.shapes = self.linkage.shapes(self.changes)
-        self.path = self.changes / [self.linkage.size if drive.slide else 1.0 for drive in self.linkage.drivers]
+        self.path = self.changes / self.linkage.units
         self.travel = np.r_[0.0, np.cumsum(norm(np.diff(self.path, axis=0)))]
         self._marks: dict[Mark, Array] = {}
 

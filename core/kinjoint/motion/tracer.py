@@ -20,11 +20,10 @@ from kinjoint.geometry.pose import Pose
 from kinjoint.geometry.transforms import Array, apply, cross, frame_along, invert, norm
 from kinjoint.model.assembly import Assembly
 from kinjoint.model.driver import Driver
-from kinjoint.motion.simulate import simulate
+from kinjoint.motion.simulate import mechanism_of, simulate
 from kinjoint.motion.sweep import reach_of, sweep_range
 from kinjoint.motion.ties import Mechanism
 from kinjoint.rigidity.analysis import Analysis
-from kinjoint.rigidity.analyze import analyze
 
 
 class _Rule(NamedTuple):
@@ -48,15 +47,13 @@ class Tracer:
     """
 
     def __init__(self, subject: Analysis | Assembly, joint: str) -> None:
-        mechanism = Mechanism(subject if isinstance(subject, Analysis) else analyze(subject))
+        mechanism = mechanism_of(subject)
         tie, assembly = mechanism.tie_named(joint), mechanism.analysis.assembly
-        self._refusal = (
+        refusal = (
             f"'{assembly.name}' is no planar linkage of dyads that '{joint}' drives from the ground. Use simulate."
         )
         if tie.acts_as != "revolute" or 0 not in tie.groups or not assembly.points:
-            raise KinJointError(
-                self._refusal if assembly.points else f"'{assembly.name}' has no named points. Add some."
-            )
+            raise KinJointError(refusal if assembly.points else f"'{assembly.name}' has no named points. Add some.")
         plane = frame_along((0, 0, 0), tie.frames[0, :3, 2])
         self.plane, self.points = Pose.from_matrix(plane), tuple(point.name for point in assembly.points)
         self._saved, self._sense = tie.saved(False), 1 if tie.groups[0] == 0 else -1
@@ -67,14 +64,14 @@ class Tracer:
         found = reach_of(mechanism, joint)
         self._range = (-math.inf if found.low is None else found.low, math.inf if found.high is None else found.high)
         if len(self._rules) + len(self._fixed) + len(self._cranked) < len(self._places):
-            raise KinJointError(self._refusal)
+            raise KinJointError(refusal)
         motion = simulate(mechanism.analysis, Driver.between(joint, *sweep_range(mechanism, found)))
         expected = apply(invert(plane), np.array([motion.trace(name) for name in self.points]))[..., :2]
         if (
             not np.abs(self(np.clip(motion.drivers[0].values(motion.time), *self._range)) - expected).max()
             < 1e-4 * mechanism.size
         ):
-            raise KinJointError(self._refusal)
+            raise KinJointError(refusal)
 
     def __call__(self, angles: ArrayLike) -> Array:
         turns, places = np.ravel(np.asarray(angles, dtype=float)), self._places

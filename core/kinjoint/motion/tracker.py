@@ -55,8 +55,7 @@ class Tracker:
     def __init__(self, linkage: Linkage, corners: Sequence[float] = ()) -> None:
         self._corners = np.array(corners, dtype=float)
         self.linkage, self.plan = linkage, make_plan(linkage)
-        self._units = np.array([linkage.size if drive.slide else 1.0 for drive in linkage.drivers])
-        self._steps = np.minimum(_STEP * self._units, 0.2 / np.maximum(_fastest_turns(linkage), 1e-30))
+        self._steps = np.minimum(_STEP * self.linkage.units, 0.2 / np.maximum(_fastest_turns(linkage), 1e-30))
 
     @cached_property
     def _numeric_plan(self) -> Plan:
@@ -97,7 +96,7 @@ class Tracker:
         for remaining in reversed(range(60)):
             changes = path(times)
             # Frames in which the drivers stand still are solved once.
-            moved = np.r_[True, norm(np.diff(changes, axis=0) / self._units) > 1e-13]
+            moved = np.r_[True, norm(np.diff(changes, axis=0) / self.linkage.units) > 1e-13]
             state, rows = plan.run(self.linkage, changes[moved], flipped), moved.cumsum() - 1
             error = check_constraints(state)
             check_limits(state, self.linkage.mechanism.analysis.assembly.unit)

@@ -6,19 +6,6 @@ from dataclasses import dataclass
 
 from kinjoint.geometry.transforms import Vector
 
-JOINT_TYPES = (
-    "fixed",
-    "revolute",
-    "prismatic",
-    "helical",
-    "cylindrical",
-    "spherical",
-    "planar",
-    "universal",
-    "pin-slot",
-    "general",
-)
-
 
 @dataclass(frozen=True)
 class Joint:
