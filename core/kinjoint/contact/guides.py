@@ -71,7 +71,9 @@ def blocked_slides(contacts: Sequence[Contact], direction: Array) -> int:
 
 
 def find_guide(contacts: Sequence[Contact]) -> Guide | None:
-    """The slide with the longest run, of those that are stopped at one end at most."""
+    """The slide with the longest run, of those that are stopped at one end at most. Sampled contacts guide nothing."""
+    if not (contacts := [contact for contact in contacts if contact.kind != "sampled"]):
+        return None
     normals = normals_of([contact for contact in contacts if contact.kind == "plane"] or contacts)[:12]
     crossed = [cross(a, b) for a, b in itertools.combinations(normals, 2)]
     crossed += [c.parts[0].surfaces.axis[c.features[0]] for c in contacts if c.kind == "cylinder"]
