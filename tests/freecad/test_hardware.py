@@ -76,3 +76,28 @@ def test_what_reaches_between_the_teeth_of_a_wheel_is_named():
     frame = made(box(-40, 70, -30, 30, -20, -14), rod(3, 0, 0, -14, 6), box(35, 55, 10, 20, -14, 10), less=[shaft])
     analysis = analysed({"Frame": frame, "Wheel": gear(30, 0, 0.5), "Worm": made(shaft, thread)})
     assert any("Worm in Wheel" in warning for warning in analysis.warnings)
+
+
+@pytest.mark.parametrize(("holes", "named"), [(True, True), (False, False)])
+def test_arms_with_empty_holes_for_set_screws_are_named(holes, named):
+    machine = {"Frame": made(box(-20, 20, -20, 20, 0, 40), less=[rod(4.05, 0, 0, 0, 40)])}
+    machine["Shaft"] = rod(4, 0, 0, -13, 53)
+    for name, z in (("Lower", -12), ("Upper", 40)):
+        bores = [rod(4, 0, 0, -20, 60), across(2, z + 6, 0, 20) if holes else across(2, z + 6, -70, -30)]
+        machine[name] = made(link((0, 0), (-50, 0), z, z + 12, 20), less=bores)
+    analysis = analysed(machine)
+    assert (analysis.mobility, any("Lower and Upper" in text for text in analysis.warnings)) == (2, named)
+
+
+@pytest.mark.parametrize("part", ["WingNut", "ThumbScrew", "Roller"])
+def test_a_wing_nut_or_a_thumb_screw_is_named_and_a_roller_is_not(part):
+    bore = rod(2.5, 0, 0, -20, 30)
+    machine = {"Frame": made(box(-100, 100, -40, 40, -8, 0), less=[bore])}
+    if part == "ThumbScrew":
+        machine[part] = made(rod(2.5, 0, 0, -8, 0), rod(11, 0, 0, 0, 5))
+    else:
+        wings = box(-13, 13, -1.5, 1.5, 2, 12) if part == "WingNut" else rod(13, 0, 0, 0, 8)
+        machine[part] = made(rod(5, 0, 0, 0, 6), wings, less=[bore])
+        machine["Bolt"] = made(rod(2.5, 0, 0, -8, 14), rod(4, 0, 0, -11, -8))
+    named = any(f"thumb screws: {part}" in warning for warning in analysed(machine).warnings)
+    assert named == (part != "Roller")

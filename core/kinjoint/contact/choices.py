@@ -30,6 +30,7 @@ RULES = (
     "drive-shaft",
     "mounted",
     "servo-horn",
+    "motor",
     "bearing",
 )
 PAIR_TYPES = ("fixed", "free", "revolute", "prismatic", "cylindrical", "spherical", "planar")

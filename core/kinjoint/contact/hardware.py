@@ -9,6 +9,7 @@ import numpy as np
 from kinjoint.contact.axes import Fit
 from kinjoint.contact.bonds import Bond, weld
 from kinjoint.contact.layout import Layout, Row
+from kinjoint.contact.parts import Part
 from kinjoint.geometry.transforms import cross, norm
 
 # In millimetres: how far from a shaft the tip of a set screw may be drawn.
@@ -25,7 +26,7 @@ def split_pins(layout: Layout) -> Iterator[Bond]:
             for other in _fits(along, carrier)
             if layout.group[other.parts[0]] == carrier
         ]
-        light = _volume(layout, wire) < 0.25 * _volume(layout, carrier)
+        light = layout.volume(wire) < 0.25 * layout.volume(carrier)
         # The hole goes through the shaft itself, and not through a head or a hub on it.
         depth = np.ptp(layout.span(carrier, row))
         if light and any(fit.radius < 0.6 * shaft.radius and depth < 2.2 * shaft.radius for shaft in shafts):
@@ -42,8 +43,35 @@ def set_screws(layout: Layout) -> Iterator[Bond]:
             height = fit.centre @ along.axis.direction
             for seat in _fits(along, hub):
                 low, high = seat.parts[0].span(seat.features[0], along.axis.direction)
-                if layout.group[seat.parts[1]] == hub and abs(tip - seat.radius) < _TIP_PLAY and low < height < high:
+                on_flat = any(c.kind == "plane" for c in layout.between(screw, layout.group[seat.parts[0]]))
+                reaches = abs(tip - seat.radius) < _TIP_PLAY or (on_flat and 0 < tip < seat.radius)
+                if layout.group[seat.parts[1]] == hub and reaches and low < height < high:
                     yield weld(seat.parts, seat.centre, "set-screw", [*seat.faces, *fit.faces], guess=True)
+
+
+def unset_hubs(layout: Layout) -> Iterator[Part]:
+    """Hubs with a hole into their bore, for oil or for a set screw that holds nothing as drawn.
+
+    With only one other part on the shaft, the joint is the same either way.
+    """
+    for row in layout.rows:
+        hosts = row.graph.nodes - layout.pins.keys()
+        for hub in sorted(hosts) if len(hosts) > 2 else ():
+            seats = (fit for fit in _fits(row, hub) if layout.group[fit.parts[1]] == hub)
+            yield from [seat.parts[1] for seat in seats if _has_side_hole(seat, row)][:1]
+
+
+def _has_side_hole(seat: Fit, row: Row) -> bool:
+    hub, surfaces, along = seat.parts[1], seat.parts[1].surfaces, row.axis.direction
+    low, high = hub.span(seat.features[1], along)
+    for hole in hub.bores():
+        origin, direction, radius = surfaces.origin[hole], surfaces.axis[hole], surfaces.radius[hole]
+        normal = cross(along, direction)
+        if norm(normal) > 0.999 and abs((origin - seat.centre) @ normal) < radius < 1.05 * seat.radius:
+            ends = np.subtract(hub.span(hole, direction), seat.centre @ direction)
+            if low < origin @ along < high and max(ends[0], -ends[1]) < 1.1 * seat.radius:
+                return True
+    return False
 
 
 def _crossing(layout: Layout) -> Iterator[tuple[int, int, Fit, Row]]:
@@ -63,7 +91,3 @@ def _fits(row: Row, group: int) -> Iterator[Fit]:
 def _cross_squarely(first: Row, second: Row, within: float) -> bool:
     normal = cross(first.axis.direction, second.axis.direction)
     return bool(norm(normal) > 0.999 and abs((first.axis.point - second.axis.point) @ normal) < within)
-
-
-def _volume(layout: Layout, group: int) -> float:
-    return sum(part.volume for part in layout.members[group])

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import networkx as nx
 
-from kinjoint.contact.axes import fit_of, gather_axes, is_fit
+from kinjoint.contact.axes import Fit, fit_of, gather_axes, is_fit
 from kinjoint.contact.bearings import find_bearings
 from kinjoint.contact.bonds import Bond, as_assembly, weld
 from kinjoint.contact.choices import Choices
@@ -19,6 +19,7 @@ from kinjoint.contact.horns import free_horns
 from kinjoint.contact.implied import implied_pins
 from kinjoint.contact.layout import Layout, Pair, draw_up, share_rows
 from kinjoint.contact.loose_guides import LooseGuides
+from kinjoint.contact.motors import grips, motor_shafts
 from kinjoint.contact.overrides import Overrides
 from kinjoint.contact.parts import Part
 from kinjoint.contact.pins import find_pins
@@ -46,15 +47,25 @@ def recognise(solids: Sequence[Solid], choices: Choices = Choices(), progress: P
         progress("Recognising joints", 0, 1)
     intent = _Intent(found, choices)
     assembly = intent.assembly()
+    if motors := intent.motors_found:
+        intent = _Intent(found, choices, motors)
+        assembly = intent.assembly()
     if intent.open_seats:
-        return with_needed_slides(assembly, intent.open_seats, lambda freed: _Intent(found, choices, freed).assembly())
+        return with_needed_slides(
+            assembly, intent.open_seats, lambda freed: _Intent(found, choices, motors, freed).assembly()
+        )
     return assembly
 
 
 class _Intent:
-    def __init__(self, found: Survey, choices: Choices, freed: Collection[Seat] = ()) -> None:
-        self.survey, self.choices, self.freed = found, choices, freed
+    """One reading. It finds open seats and motors, which another reading takes as `freed` and `motors`."""
+
+    def __init__(
+        self, found: Survey, choices: Choices, motors: Sequence[Fit] = (), freed: Collection[Seat] = ()
+    ) -> None:
+        self.survey, self.choices, self.motors, self.freed = found, choices, motors, freed
         self.open_seats: set[Seat] = set()
+        self.motors_found: list[Fit] = []
         self.overrides = Overrides(found, choices)
         kept = self.overrides.leaves_alone
         self.bearings = list(find_bearings(found)) if choices.uses("bearing") else []
@@ -63,9 +74,11 @@ class _Intent:
         self.overlaps = [
             overlap for overlap in found.overlaps if kept(overlap.parts) and filling.isdisjoint(overlap.parts)
         ]
-        self.touches = [contact for contact in contacts if not is_fit(contact)]
+        self.touches = [contact for contact in contacts if not (is_fit(contact) or grips(motors, contact))]
         fits = [fit_of(contact) for contact in found.contacts if is_fit(contact)]
         fits += implied_pins(found, fits) if choices.uses("implied-pin") else ()
+        driven = {fit.parts for fit in motors}
+        fits = [replace(fit, rule="motor") if fit.parts in driven else fit for fit in fits]
         fits = [fit for fit in fits if filling.isdisjoint(fit.parts)] + [bearing.fit for bearing in self.bearings]
         flats = [[c.normals[0], c.parts[1].surfaces.axis[c.features[1]]] for c in self.touches if c.kind == "plane"]
         self.directions = Directions([fit.directions for fit in fits] + flats)
@@ -92,6 +105,8 @@ class _Intent:
         hinges = Hinges(layout, self.choices, self.overrides.pairs(layout))
         bonds = others + hinges.decide(others, self._motion_of) + list(self._gears(layout))
         bonds = [self._marked(bond) for bond in bonds]
+        if self.choices.uses("motor"):
+            self.motors_found = motor_shafts(self.axes, layout, self.touches, bonds)
         pin_axes = {
             part: frame_along(row.axis.point, row.axis.direction)
             for pin, row in layout.pins.items()
@@ -119,6 +134,7 @@ class _Intent:
     def _weld(self) -> tuple[Layout, Sliders, LooseGuides]:
         no_pins = {part for meshing in self.meshings for part in _parts(meshing)} | self.overrides.jointed
         no_pins |= {part for part in self.survey.parts if part.body.grounded}
+        no_pins |= {part for fit in self.motors for part in fit.parts}
         # A clearance that the user gave is the last word on what touches.
         looks_further = self.choices.uses("loose-guide") and self.survey.clearance.fixed is None
         while True:
@@ -143,7 +159,8 @@ class _Intent:
             self.loosely_keyed += [key.parts for key in keys]
 
     def _apart(self, layout: Layout) -> set[Pair]:
-        return {layout.pair(_parts(meshing)) for meshing in self.meshings} | self.overrides.pairs(layout)
+        turning = [*map(_parts, self.meshings), *(fit.parts for fit in self.motors)]
+        return set(map(layout.pair, turning)) | self.overrides.pairs(layout)
 
     def _slides(self, layout: Layout, sliders: Sliders, loose: LooseGuides) -> Iterator[Bond]:
         for pair in sorted(layout.touches.keys() - self._apart(layout) - loose.bonds.keys()):

@@ -60,6 +60,9 @@ class Layout:
         """Those on which it is joined to more than a pin."""
         return {row.axis for row in self.rows_of[group] if len(row.graph.nodes - self.pins.keys()) > 1}
 
+    def volume(self, group: int) -> float:
+        return sum(part.volume for part in self.members[group])
+
     def span(self, group: int, row: Row) -> tuple[float, float]:
         """The range along the axis of the group's faces in this row."""
         fits = (fit for *_, fits in row.graph.edges(group, data="fits") for fit in fits)

@@ -18,13 +18,13 @@ from kinjoint.contact.contact import Contact
 from kinjoint.contact.guides import blocked_turns, find_guide, normals_of, opposed
 from kinjoint.contact.layout import Layout, Pair, Row, is_keyed
 from kinjoint.contact.parts import Part, neighbours
-from kinjoint.contact.pins import is_round
+from kinjoint.contact.pins import PRESSED, is_round
 from kinjoint.contact.sliders import Sliders
 from kinjoint.contact.survey import exact_contacts
 from kinjoint.geometry.transforms import cross, dot
 
 # In millimetres, for a printer's play is the same on small parts as on large ones.
-_MOST_PLAY, _PRESSED = 1.0, 0.02
+_MOST_PLAY = 1.0
 _MOST_TURN = math.radians(6)
 _WIDE = Clearance(factor=4.0)
 
@@ -98,4 +98,4 @@ def _pressed(layout: Layout, pair: Pair) -> Iterator[Contact]:
     """A nut in a rail, or a screw in a slot, is there to press its own part against the one with the walls."""
     for inner, outer in (pair, pair[::-1]):
         for host in layout.pins[inner].graph.nodes - layout.pins.keys() if inner in layout.pins else ():
-            yield from (c for c in layout.between(host, outer) if c.kind == "plane" and c.gap < _PRESSED)
+            yield from (c for c in layout.between(host, outer) if c.kind == "plane" and c.gap < PRESSED)

@@ -19,6 +19,10 @@ from kinjoint.geometry.transforms import Array, apply, frame_along, invert, norm
 # A nut or a washer reaches out this many radii of its hole. A wheel or a lever reaches further.
 _PIN_REACH = 3.6
 _WIDEST_PIN = 0.12
+# A wing nut or a star knob is 5 or 6 diameters of its thread across.
+_KNOB_REACH = 7.0
+# In millimetres: faces that are clamped together have less play.
+PRESSED = 0.02
 
 
 def find_pins(layout: Layout, size: float, never: set[Part]) -> None:
@@ -58,6 +62,30 @@ def _fits_into(row: Row, first: int, second: int) -> bool:
 def is_unround_shaft(layout: Layout, number: int, row: Row) -> bool:
     fits = (fit for *_, fits in row.graph.edges(number, data="fits") for fit in fits if not fit.implied)
     return any(layout.group[fit.parts[0]] == number for fit in fits) and not is_round(layout.members[number], row.axis)
+
+
+def may_be_tightened_by_hand(layout: Layout, number: int) -> bool:
+    """Too wide for a pin, but screwed down like one: a wing nut, or a thumb screw. Rollers and cranks are not."""
+    if len(layout.rows_of[number]) != 1 or number in layout.pins:
+        return False
+    members, (row,) = layout.members[number], layout.rows_of[number]
+    fits = [fit for *_, fits in row.graph.edges(number, data="fits") for fit in fits]
+    reach, threads = radial_reach(members, row.axis), [fit for fit in fits if not fit.implied]
+    touched = {group for pair in layout.touches if number in pair for group in pair}
+    return (
+        any(reach < _KNOB_REACH * fit.radius for fit in threads)
+        and touched <= row.graph.nodes
+        and layout.volume(number) < 0.25 * max(map(layout.volume, row.graph))
+        and _is_centred(members, row.axis, reach)
+        and (any(fit.parts[0] in members for fit in threads) or not is_round(members, row.axis))
+        and blocked_slides([c for c in _around(layout, number) if c.gap < PRESSED], row.axis.direction) > 0
+    )
+
+
+def _is_centred(members: Sequence[Part], axis: Axis, reach: float) -> bool:
+    volumes = [part.volume for part in members]
+    centroid: Array = np.average([part.placed(part.features.mass[1]) for part in members], axis=0, weights=volumes)
+    return bool(norm(reject(centroid - axis.point, axis.direction)) <= 0.2 * reach)
 
 
 def radial_reach(members: Sequence[Part], axis: Axis) -> float:
@@ -124,11 +152,7 @@ def _is_pin(layout: Layout, number: int, row: Row, size: float) -> bool:
     wide = reach > _WIDEST_PIN * size and not _is_washer(layout, number, axis, reach)
     if wide or (reach > _PIN_REACH * radius and not screwed_on):
         return False
-    if is_keyed(_around(layout, number), row):
-        return False
-    volumes = [part.volume for part in members]
-    centroid: Array = np.average([part.placed(part.features.mass[1]) for part in members], axis=0, weights=volumes)
-    if norm(reject(centroid - axis.point, axis.direction)) > 0.2 * reach:
+    if is_keyed(_around(layout, number), row) or not _is_centred(members, axis, reach):
         return False
     # A bare pin across the empty fork of a single part carries nothing, so it is that part's own pivot.
     holes = sorted(

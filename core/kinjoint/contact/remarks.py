@@ -7,9 +7,11 @@ from collections.abc import Iterable, Iterator
 from kinjoint.contact.bonds import Bond
 from kinjoint.contact.contact import Contact
 from kinjoint.contact.gears import Meshing, Wheel, reaches_into
+from kinjoint.contact.hardware import unset_hubs
+from kinjoint.contact.layout import Layout
 from kinjoint.contact.loose_guides import LooseGuides
 from kinjoint.contact.parts import Part
-from kinjoint.contact.pins import is_unround_shaft
+from kinjoint.contact.pins import is_unround_shaft, may_be_tightened_by_hand
 from kinjoint.contact.sliders import OPEN_SLOT, Sliders
 from kinjoint.contact.survey import Survey
 from kinjoint.rigidity.words import listing
@@ -64,15 +66,7 @@ def remarks(
             "These reach between the teeth of a wheel, as a worm, a rack or a pawl does, and are not coupled to it: "
             f"{_pairs(uncoupled, 'in')}."
         )
-    if unround := [
-        layout.members[pin][0].body.label
-        for pin, row in layout.pins.items()
-        if len(row.graph.nodes - layout.pins.keys()) < 2 and is_unround_shaft(layout, pin, row)
-    ]:
-        yield (
-            f"These are not round, but are taken for fasteners, whose spin is idle: {listing(unround)}. "
-            "If the turning of one matters, set its joint to revolute."
-        )
+    yield from _on_hardware(layout, {group for pair in (*meshing, *loose.bonds) for group in pair})
     if resting := [bond.parts for bond in bonds if bond.rules == ("resting",)]:
         yield f"These only rest on each other, and are taken as fixed: {_pairs(resting, 'with')}."
     if open_slots := [bond.parts for bond in bonds if OPEN_SLOT in bond.rules]:
@@ -89,3 +83,29 @@ def remarks(
     held = {group for group, rows in layout.rows_of.items() if rows}.union(*loose.bonds)
     if alone := [part.body.label for part in found.untouched() if layout.group[part] not in held]:
         yield f"Nothing touches {listing(alone)}. Raise the clearance if something should."
+
+
+def _on_hardware(layout: Layout, linked: set[int]) -> Iterator[str]:
+    if unround := [
+        layout.members[pin][0].body.label
+        for pin, row in layout.pins.items()
+        if len(row.graph.nodes - layout.pins.keys()) < 2 and is_unround_shaft(layout, pin, row)
+    ]:
+        yield (
+            f"These are not round, but are taken for fasteners, whose spin is idle: {listing(unround)}. "
+            "If the turning of one matters, set its joint to revolute."
+        )
+    if knobs := [
+        members[0].body.label
+        for group, members in layout.members.items()
+        if group not in linked and may_be_tightened_by_hand(layout, group)
+    ]:
+        yield (
+            f"These are taken to turn freely, but may be wing nuts or thumb screws: {listing(knobs)}. "
+            "If one is tight, set its joint to fixed."
+        )
+    if hubs := list(dict.fromkeys(part.body.label for part in unset_hubs(layout))):
+        yield (
+            f"These have a hole for a set screw or for oil, and are taken to turn freely on their shaft: "
+            f"{listing(hubs)}. If one is screwed tight, set it and its shaft as fixed."
+        )
