@@ -101,3 +101,13 @@ def test_a_wing_nut_or_a_thumb_screw_is_named_and_a_roller_is_not(part):
         machine["Bolt"] = made(rod(2.5, 0, 0, -8, 14), rod(4, 0, 0, -11, -8))
     named = any(f"thumb screws: {part}" in warning for warning in analysed(machine).warnings)
     assert named == (part != "Roller")
+
+
+@pytest.mark.parametrize(("overhang", "joint"), [(5, "revolute"), (60, "cylindrical")])
+def test_a_shaft_in_two_bushes_slides_only_if_it_has_room_beyond_them(overhang, joint):
+    seats = [rod(11, 0, 0, z, z + 7) for z in (0, 43)]
+    machine = {"Frame": made(box(-60, 60, -40, 40, 0, 50), less=[rod(8, 0, 0, 0, 50), *seats])}
+    machine |= {f"Bush{n}": made(seat, less=[rod(4, 0, 0, 0, 50)]) for n, seat in enumerate(seats)}
+    top = 50 + overhang
+    machine["Lever"] = made(rod(4, 0, 0, -overhang, top), link((0, 0), (-50, 0), top, top + 10, 20))
+    assert moving(analysed(machine)) == [joint]

@@ -24,7 +24,7 @@ def split_pins(layout: Layout) -> Iterator[Bond]:
             for along in layout.rows_of[carrier]
             if _cross_squarely(row, along, fit.radius)
             for other in _fits(along, carrier)
-            if layout.group[other.parts[0]] == carrier
+            if other.parts[0] is fit.parts[1]
         ]
         light = layout.volume(wire) < 0.25 * layout.volume(carrier)
         # The hole goes through the shaft itself, and not through a head or a hub on it.

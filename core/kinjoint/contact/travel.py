@@ -59,10 +59,12 @@ def _travel(layout: Layout, row: Row, fits: list[Fit]) -> Travel:
     diameter = 2 * max(fit.radius for fit in real)
     (start, end), (bottom, top) = _spans(real, 0, row), _spans(real, 1, row)
     others = [other for other in row.graph[shaft] if other != hole]
-    taken = [layout.span(other, row) for other in others]
+    bushes = _fellow_bushes(layout, row, shaft, hole)
+    held = [bottom, top, *(end for bush in bushes for end in layout.span(bush, row))]
+    taken = [layout.span(other, row) for other in others if other not in bushes]
     floor = max([start, *(high for low, high in taken if low < bottom and high < top)])
     ceiling = min([end, *(low for low, high in taken if low > bottom and high > top)])
-    bare = max(bottom - floor, ceiling - top, 0.0) / diameter
+    bare = max(min(held) - floor, ceiling - max(held), 0.0) / diameter
     empty = max(start - bottom, top - end, 0.0) / diameter * (row.graph.degree(hole) == 1)
     is_pin = shaft in layout.pins
     piston = not is_pin and empty > 0 and start >= bottom and end <= top
@@ -83,6 +85,13 @@ def _travel(layout: Layout, row: Row, fits: list[Fit]) -> Travel:
         radial_reach([part], row.axis) > 1.5 * diameter and is_round([part], row.axis) for part in layout.members[shaft]
     )
     return Travel(max(bare, empty, engaged * count), bool(count), piston, False, diameter, wheel)
+
+
+def _fellow_bushes(layout: Layout, row: Row, shaft: int, hole: int) -> list[int]:
+    """The other bushes of the same housing. They slide as one, so the shaft between them is no room."""
+    housings = row.graph[hole].keys() - {shaft} - layout.pins.keys() if hole in layout.pins else set()
+    around = (other for other in row.graph[shaft] if other != hole and other in layout.pins)
+    return [other for other in around if housings & row.graph[other].keys()]
 
 
 def _is_trunk(layout: Layout, shaft: int, row: Row, length: float, diameter: float) -> bool:
