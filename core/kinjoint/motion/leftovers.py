@@ -23,7 +23,7 @@ class Leftovers:
     def steps(self) -> list[Ride | Iterate]:
         """One for each set of open links that hang together."""
         unplaced = set(range(len(self.linkage.members))) - self.placed
-        graph = nx.Graph(self.linkage.ends.tolist()).subgraph(unplaced)
+        graph = nx.from_edgelist(self.linkage.ends.tolist()).subgraph(unplaced)
         return [
             self._ride(links) or self._iterate(links) for links in sorted(map(sorted, nx.connected_components(graph)))
         ]

@@ -102,7 +102,7 @@ def _holding(drive: Drive) -> Tie:
 
 def _parked(ties: Sequence[Tie], drives: Sequence[Drive]) -> list[Drive]:
     """Undriven joints that are in no loop, and carry more joints. Moving as little as they can, they stand still."""
-    graph, driven = nx.Graph([tie.groups for tie in ties]), [drive.tie.groups for drive in drives]
+    graph, driven = nx.from_edgelist([tie.groups for tie in ties]), [drive.tie.groups for drive in drives]
     graph.add_edges_from(driven)
     joints = {frozenset(tie.groups): tie for tie in ties if tie.acts_as in ONE_FREEDOM}
     pairs = {

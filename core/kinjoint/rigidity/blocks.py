@@ -29,7 +29,7 @@ def split_blocks(ends: Array, constraints: Array) -> list[Block]:
     for constraint, (first, second) in zip(constraints.tolist(), np.sort(ends[constraints]).tolist(), strict=True):
         bundles[first, second].append(constraint)
     blocks = [_block(a, [c], ends) for (a, b), bundle in bundles.items() if a == b for c in bundle]
-    graph = nx.Graph([pair for pair in bundles if pair[0] != pair[1]])
+    graph = nx.from_edgelist([pair for pair in bundles if pair[0] != pair[1]])
     components = list(nx.biconnected_component_edges(graph))
     at_node: dict[int, set[int]] = defaultdict(set)
     for index, edges in enumerate(components):

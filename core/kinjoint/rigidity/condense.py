@@ -67,7 +67,7 @@ def from_ground(analysis: Analysis, joints: Sequence[Constraint]) -> tuple[list[
     group = group_numbers(analysis.rigid_groups)
     ends = np.array([[group[body] for body in joint.bodies] for joint in joints], dtype=int).reshape(-1, 2)
     positional = [index for index, joint in enumerate(joints) if joint.kind not in COUPLINGS]
-    graph = nx.Graph(ends[positional].tolist())
+    graph = nx.from_edgelist(ends[positional].tolist())
     graph.add_node(0)
     depth = nx.shortest_path_length(graph, 0)
 

@@ -90,7 +90,7 @@ def _largest_first(assembly: Assembly) -> list[Body]:
 
 def _held(bodies: list[Body], body_ends: Array) -> Array:
     held = np.array([body.grounded for body in bodies], dtype=bool)
-    for members in nx.connected_components(nx.Graph(body_ends.tolist())):
+    for members in nx.connected_components(nx.from_edgelist(body_ends.tolist())):
         if not held[list(members)].any():
             held[min(members)] = True
     return held

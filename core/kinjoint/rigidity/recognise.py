@@ -103,7 +103,7 @@ class Recogniser:
 
     def joints(self) -> list[Joint]:
         """Of each joint's two bodies, the one nearer to ground comes first."""
-        graph = nx.Graph(self.group[self._framework.body_ends].tolist())
+        graph = nx.from_edgelist(self.group[self._framework.body_ends].tolist())
         depth = nx.shortest_path_length(graph, 0) if 0 in graph else {}
         pairs = (
             self._framework.body_ends[bundle[0]].tolist() for pair, bundle in self._bundles.items() if len(pair) == 2
