@@ -9,7 +9,6 @@ import importlib
 import math
 import re
 import sys
-import time
 from pathlib import Path
 from typing import Any
 
@@ -69,9 +68,7 @@ def asmt(path: Path) -> list[object]:
     timing = parse_asmt(text).timing
     assert timing
     text = re.sub(r"(\thout\s+)\S+", rf"\g<1>{(timing.end - timing.start) / (FRAMES - 1)!r}", text)
-    start = time.perf_counter()
-    solved = solve(text)
-    peer = time.perf_counter() - start
+    solved, peer = solve(text), best(lambda: solve(text), 3)
     # It ends a run early without a word. Its first column is the input.
     their_frames = next(len(line.split()) - 2 for line in solved.splitlines() if line.startswith("Time\t"))
 
