@@ -23,7 +23,7 @@ def split_pins(layout: Layout) -> Iterator[Bond]:
             other
             for along in layout.rows_of[carrier]
             if _cross_squarely(row, along, fit.radius)
-            for other in _fits(along, carrier)
+            for other in along.real_fits(carrier)
             if other.parts[0] is fit.parts[1]
         ]
         light = layout.volume(wire) < 0.25 * layout.volume(carrier)
@@ -41,7 +41,7 @@ def set_screws(layout: Layout) -> Iterator[Bond]:
             heights = (vertices - along.axis.point) @ row.axis.direction
             tip = max(heights.min(), -heights.max())
             height = fit.centre @ along.axis.direction
-            for seat in _fits(along, hub):
+            for seat in along.real_fits(hub):
                 low, high = seat.parts[0].span(seat.features[0], along.axis.direction)
                 on_flat = any(c.kind == "plane" for c in layout.between(screw, layout.group[seat.parts[0]]))
                 reaches = abs(tip - seat.radius) < _TIP_PLAY or (on_flat and 0 < tip < seat.radius)
@@ -55,9 +55,9 @@ def unset_hubs(layout: Layout) -> Iterator[Part]:
     With only one other part on the shaft, the joint is the same either way.
     """
     for row in layout.rows:
-        hosts = row.graph.nodes - layout.pins.keys()
+        hosts = layout.hosts(row)
         for hub in sorted(hosts) if len(hosts) > 2 else ():
-            seats = (fit for fit in _fits(row, hub) if layout.group[fit.parts[1]] == hub)
+            seats = (fit for fit in row.real_fits(hub) if layout.group[fit.parts[1]] == hub)
             yield from [seat.parts[1] for seat in seats if _has_side_hole(seat, row)][:1]
 
 
@@ -82,10 +82,6 @@ def _crossing(layout: Layout) -> Iterator[tuple[int, int, Fit, Row]]:
                 inner = layout.group[fit.parts[0]]
                 if len(layout.rows_of[inner]) == 1:
                     yield inner, first + second - inner, fit, row
-
-
-def _fits(row: Row, group: int) -> Iterator[Fit]:
-    return (fit for *_, fits in row.graph.edges(group, data="fits") for fit in fits if not fit.implied)
 
 
 def _cross_squarely(first: Row, second: Row, within: float) -> bool:

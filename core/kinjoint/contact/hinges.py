@@ -39,7 +39,7 @@ class Hinges:
 
     def _chain(self, row: Row, apart: set[Pair]) -> Iterator[Pair]:
         """Parts that fit each other directly; then neighbours along the pin, until all are joined."""
-        groups = sorted(row.graph.nodes - self.layout.pins.keys())
+        groups = sorted(self.layout.hosts(row))
         spans = {group: self.layout.span(group, row) for group in groups}
 
         def order(pair: Pair) -> tuple[bool, bool, float]:
@@ -100,7 +100,7 @@ class Hinges:
     def _spins(self, row: Row) -> Iterator[Bond]:
         """Each pin spins on one part of its row, and carries nothing."""
         pins = [pin for pin in sorted(row.graph) if self.layout.pins.get(pin) is row]
-        hosts = sorted(row.graph.nodes - self.layout.pins.keys()) or pins[:1]
+        hosts = sorted(self.layout.hosts(row)) or pins[:1]
         # A gland goes with the tube that it sits against, and not with the rod that runs through it.
         nearest = nx.multi_source_dijkstra_path(
             row.graph, hosts, weight=lambda a, b, _: 1 if self.layout.between(a, b) else 3

@@ -152,9 +152,9 @@ class _Intent:
             if welded or (self.choices.uses("fasteners") and self._merge(loose.welds())):
                 continue
             keys = [key for key in loose.keys if key.parts not in self.loosely_keyed]
-            if not loose.blocks() and not keys:
+            if not (blocks := loose.blocks()) and not keys:
                 return layout, sliders, loose
-            no_pins |= loose.blocks()
+            no_pins |= blocks
             self.touches += keys
             self.loosely_keyed += [key.parts for key in keys]
 

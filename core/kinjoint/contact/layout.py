@@ -24,6 +24,13 @@ class Row:
     axis: Axis
     graph: nx.Graph
 
+    def fits(self, group: int) -> list[Fit]:
+        return [fit for *_, fits in self.graph.edges(group, data="fits") for fit in fits]
+
+    def real_fits(self, group: int) -> list[Fit]:
+        """Those with a shaft that is drawn."""
+        return [fit for fit in self.fits(group) if not fit.implied]
+
     def path(self, first: int, second: int) -> list[list[Fit]]:
         """The fits of each step from one group to another."""
         nodes = nx.shortest_path(self.graph, first, second)
@@ -56,19 +63,22 @@ class Layout:
     def rows_between(self, pair: Pair) -> list[Row]:
         return [row for row in self.rows_of[pair[0]] if pair[1] in row.graph]
 
+    def hosts(self, row: Row) -> set[int]:
+        """The groups on it that are more than pins."""
+        return set(row.graph.nodes - self.pins.keys())
+
     def axes_of(self, group: int) -> set[Axis]:
         """Those on which it is joined to more than a pin."""
-        return {row.axis for row in self.rows_of[group] if len(row.graph.nodes - self.pins.keys()) > 1}
+        return {row.axis for row in self.rows_of[group] if len(self.hosts(row)) > 1}
 
     def volume(self, group: int) -> float:
         return sum(part.volume for part in self.members[group])
 
     def span(self, group: int, row: Row) -> tuple[float, float]:
         """The range along the axis of the group's faces in this row."""
-        fits = (fit for *_, fits in row.graph.edges(group, data="fits") for fit in fits)
         ends = [
             end
-            for fit in fits
+            for fit in row.fits(group)
             for part, feature in zip(fit.parts, fit.features, strict=True)
             if self.group[part] == group
             for end in part.span(feature, row.axis.direction)
@@ -99,7 +109,7 @@ def draw_up(group: dict[Part, int], axes: Sequence[Axis], contacts: Sequence[Con
 
 def share_rows(layout: Layout) -> None:
     for row in layout.rows:
-        for first, second in itertools.combinations(sorted(row.graph.nodes - layout.pins.keys()), 2):
+        for first, second in itertools.combinations(sorted(layout.hosts(row)), 2):
             layout.shared[first, second].append(row)
 
 

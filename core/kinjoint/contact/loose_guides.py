@@ -73,7 +73,7 @@ def _walls(sliders: Sliders, parts: list[Part], apart: Collection[Pair]) -> Iter
         pair = layout.pair(near)
         if pair[0] == pair[1] or pair in apart:
             continue
-        if layout.rows_between(pair) or sliders.verdict(pair) not in ("slider", "ball", "slot"):
+        if layout.rows_between(pair) or not sliders.is_joint(pair):
             found[pair] += [
                 contact if layout.group[contact.parts[0]] == pair[0] else contact.turned()
                 for contact in exact_contacts(*near, _WIDE)
@@ -97,5 +97,5 @@ def _keys(layout: Layout, pair: Pair, row: Row, walls: list[Contact]) -> list[Co
 def _pressed(layout: Layout, pair: Pair) -> Iterator[Contact]:
     """A nut in a rail, or a screw in a slot, is there to press its own part against the one with the walls."""
     for inner, outer in (pair, pair[::-1]):
-        for host in layout.pins[inner].graph.nodes - layout.pins.keys() if inner in layout.pins else ():
+        for host in layout.hosts(layout.pins[inner]) if inner in layout.pins else ():
             yield from (c for c in layout.between(host, outer) if c.kind == "plane" and c.gap < PRESSED)

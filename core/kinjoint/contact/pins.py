@@ -36,7 +36,7 @@ def find_pins(layout: Layout, size: float, never: set[Part]) -> None:
             layout.pins[number] = rows[0]
     for row in layout.rows:
         # Between two other parts a ram's round pieces only carry its slide. Alone, they are all there is to see.
-        if len(hosts := row.graph.nodes - layout.pins.keys()) < 2:
+        if len(hosts := layout.hosts(row)) < 2:
             away = nx.single_source_shortest_path_length(row.graph, min(hosts)) if hosts else {}
             for *pair, fits in row.graph.edges(data="fits"):
                 if any(has_stroke(layout, row, fit) for fit in fits):
@@ -49,8 +49,7 @@ def find_pins(layout: Layout, size: float, never: set[Part]) -> None:
 
 def _is_tool(layout: Layout, number: int, row: Row, host: int) -> bool:
     """A gripper or a hook on a shaft is as slender as a bolt. But it is not round, and joins no two parts."""
-    fits = (fit for *_, fits in row.graph.edges(number, data="fits") for fit in fits if not fit.implied)
-    holders = {part for fit in fits for part in fit.parts if layout.group[part] == host}
+    holders = {part for fit in row.real_fits(number) for part in fit.parts if layout.group[part] == host}
     has_nut = any(other in layout.pins and not _fits_into(row, other, host) for other in row.graph[number])
     return number in layout.pins and len(holders) < 2 and not has_nut and is_unround_shaft(layout, number, row)
 
@@ -60,8 +59,8 @@ def _fits_into(row: Row, first: int, second: int) -> bool:
 
 
 def is_unround_shaft(layout: Layout, number: int, row: Row) -> bool:
-    fits = (fit for *_, fits in row.graph.edges(number, data="fits") for fit in fits if not fit.implied)
-    return any(layout.group[fit.parts[0]] == number for fit in fits) and not is_round(layout.members[number], row.axis)
+    is_shaft = any(layout.group[fit.parts[0]] == number for fit in row.real_fits(number))
+    return is_shaft and not is_round(layout.members[number], row.axis)
 
 
 def may_be_tightened_by_hand(layout: Layout, number: int) -> bool:
@@ -69,8 +68,7 @@ def may_be_tightened_by_hand(layout: Layout, number: int) -> bool:
     if len(layout.rows_of[number]) != 1 or number in layout.pins:
         return False
     members, (row,) = layout.members[number], layout.rows_of[number]
-    fits = [fit for *_, fits in row.graph.edges(number, data="fits") for fit in fits]
-    reach, threads = radial_reach(members, row.axis), [fit for fit in fits if not fit.implied]
+    reach, threads = radial_reach(members, row.axis), row.real_fits(number)
     touched = {group for pair in layout.touches if number in pair for group in pair}
     return (
         any(reach < _KNOB_REACH * fit.radius for fit in threads)
@@ -95,7 +93,7 @@ def radial_reach(members: Sequence[Part], axis: Axis) -> float:
 def is_bare_pin(layout: Layout, number: int) -> bool:
     """A shaft with no head, as opposed to a screw, a nut or a wheel."""
     row = layout.pins[number]
-    fits = [fit for *_, fits in row.graph.edges(number, data="fits") for fit in fits if not fit.implied]
+    fits = row.real_fits(number)
     if not fits or any(layout.group[fit.parts[0]] != number for fit in fits):
         return False
     return radial_reach(layout.members[number], row.axis) < 1.2 * max(fit.radius for fit in fits)
@@ -126,8 +124,7 @@ def has_stroke(layout: Layout, row: Row, fit: Fit) -> bool:
 
 
 def _rods_in(layout: Layout, row: Row, number: int) -> set[int]:
-    fits = (fit for *_, fits in row.graph.edges(number, data="fits") for fit in fits if not fit.implied)
-    return {layout.group[fit.parts[0]] for fit in fits} - {number}
+    return {layout.group[fit.parts[0]] for fit in row.real_fits(number)} - {number}
 
 
 def _is_washer(layout: Layout, number: int, axis: Axis, reach: float) -> bool:
@@ -145,7 +142,7 @@ def _around(layout: Layout, number: int) -> list[Contact]:
 
 def _is_pin(layout: Layout, number: int, row: Row, size: float) -> bool:
     members, axis = layout.members[number], row.axis
-    fits = [fit for *_, fits in row.graph.edges(number, data="fits") for fit in fits]
+    fits = row.fits(number)
     radius, reach = max(fit.radius for fit in fits), radial_reach(members, axis)
     # A round foot or knob on one screw that was left out is no wheel, however small the screw.
     screwed_on = all(fit.rule == "implied-pin" for fit in fits) and len(members) == 1 and is_round(members, axis)

@@ -89,7 +89,7 @@ def _on_hardware(layout: Layout, linked: set[int]) -> Iterator[str]:
     if unround := [
         layout.members[pin][0].body.label
         for pin, row in layout.pins.items()
-        if len(row.graph.nodes - layout.pins.keys()) < 2 and is_unround_shaft(layout, pin, row)
+        if len(layout.hosts(row)) < 2 and is_unround_shaft(layout, pin, row)
     ]:
         yield (
             f"These are not round, but are taken for fasteners, whose spin is idle: {listing(unround)}. "

@@ -41,6 +41,9 @@ class Sliders:
         self.layout, self.choices, self.clearance, self.directions = layout, choices, clearance, directions
         self._judged: dict[Pair, tuple[Verdict, Bond | None]] = {}
 
+    def is_joint(self, pair: Pair) -> bool:
+        return self.verdict(pair) in ("slider", "ball", "slot")
+
     def verdict(self, pair: Pair) -> Verdict:
         return self.judged(pair)[0]
 

@@ -115,11 +115,7 @@ class WeldRules:
                 butts = [contact for contact in contacts if _covers_end(contact, row)]
                 siblings = any(c.parts[0].product == c.parts[1].product != "" for c in butts)
                 # Between two links, a pin's end may only be rubbing on a third.
-                if (
-                    butts
-                    and not self.layout.rows_between(pair)
-                    and (siblings or len(row.graph.nodes - layout.pins.keys()) == 1)
-                ):
+                if butts and not self.layout.rows_between(pair) and (siblings or len(layout.hosts(row)) == 1):
                     yield _by_contacts(butts, "embedded", guess=not siblings)
 
     def _spreads_off_axis(self, overlap: Overlap) -> bool:
@@ -147,7 +143,7 @@ class WeldRules:
                 if len(rows) == 1 and frame & rows[0].graph.nodes:
                     # Fixed to another wheel of its own train, such as a ring or a coaxial output, it would jam.
                     train = nx.node_connected_component(trains, group)
-                    for other in sorted(rows[0].graph.nodes - frame - layout.pins.keys() - train):
+                    for other in sorted(layout.hosts(rows[0]) - frame - train):
                         faces = [face for step in rows[0].path(group, other) for fit in step for face in fit.faces]
                         yield weld(
                             (wheel.part, layout.members[other][0]), wheel.centre, "drive-shaft", faces, guess=True
@@ -179,11 +175,7 @@ class WeldRules:
                 found.append((strength, pair, _by_contacts(flat, "resting", guess=True)))
         for overlap in self.overlaps if self.choices.uses("embedded") else ():
             pair = self.layout.pair(overlap.parts)
-            if (
-                pair not in self.apart
-                and not self.layout.rows_between(pair)
-                and self.sliders.verdict(pair) not in ("slider", "ball", "slot")
-            ):
+            if pair not in self.apart and not self.layout.rows_between(pair) and not self.sliders.is_joint(pair):
                 weight = 0.001 if self.layout.pins.keys() & pair else 1000
                 strength = weight * overlap.share * float(overlap.parts[0].features.triangles.areas.sum())
                 found.append((strength, pair, weld(overlap.parts, overlap.points.mean(axis=0), "embedded", guess=True)))
@@ -204,7 +196,7 @@ class WeldRules:
         held = nx.utils.UnionFind()
         for row in layout.rows:
             held.union(*row.graph)
-        joints = [pair for pair, _ in self._bare_touches() if self.sliders.verdict(pair) in ("slider", "ball", "slot")]
+        joints = [pair for pair, _ in self._bare_touches() if self.sliders.is_joint(pair)]
         for pair in joints:
             held.union(*pair)
         counts = {group: len(layout.axes_of(group)) + sum(group in pair for pair in joints) for group in layout.members}
