@@ -13,12 +13,11 @@ import resource
 import sys
 import time
 from dataclasses import replace
-from pathlib import Path
 
-sys.path.append(str(Path(__file__).resolve().parent.parent / "core"))
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import numpy as np
+from timing import seconds, table
 
 import kinjoint
 from kinjoint.examples.freeform import terrain, three_surfaces
@@ -58,20 +57,15 @@ CASES = {
 }
 
 
-def measure(name: str) -> str:
+def measure(name: str) -> list[object]:
     build, argument = CASES[name]
-    model, seconds = build(argument), []
-    for _ in range(REPEATS):
-        start = time.process_time()
-        found = kinjoint.branches(model)
-        seconds.append(time.process_time() - start)
+    model, found = build(argument), []
+    cpu = min(seconds(lambda: found.append(kinjoint.branches(model)), time.process_time) for _ in range(REPEATS))
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-    proved = "yes" if found.complete else "no"
-    return f"| {name} | {len(found.branches)} | {proved} | {found._examined:,} | {min(seconds):.2f} | {peak:.0f} |"
+    proved = "yes" if found[0].complete else "no"
+    return [name, len(found[0].branches), proved, f"{found[0]._examined:,}", f"{cpu:.2f}", f"{peak:.0f}"]
 
 
 if __name__ == "__main__":
-    print("| mechanism | branches | proved complete | boxes | seconds | MB |\n| --- | --- | --- | --- | --- | --- |")
     with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool:
-        for row in pool.imap(measure, CASES):
-            print(row, flush=True)
+        table(["mechanism", "branches", "proved complete", "boxes", "seconds", "MB"], pool.imap(measure, CASES))

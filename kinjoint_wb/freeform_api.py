@@ -11,7 +11,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 import kinjoint
-from kinjoint import Analysis, Branches, Condition
+from kinjoint import Analysis, Assembly, Branches, Condition
 from kinjoint.freeform.branches import TOLERANCE
 from kinjoint.progress import Progress
 from kinjoint_wb.api import analyze
@@ -102,14 +102,16 @@ def branches(
     target: Target | Analysis = None, *, tolerance: float = TOLERANCE, progress: Progress | None = None
 ) -> Branches:
     """Like `kinjoint.branches`: of the document's points and bars if it has any, or else of its planar linkage."""
-    if not isinstance(target, Analysis):
-        document = document_of(target := or_active(target))
-        if has_freeform(document) and (target is document or not is_target(target)):
-            with shown(progress) as report:
-                return kinjoint.branches(read_freeform(document), tolerance=tolerance, progress=report)
-        target = analyze(target, progress=progress)
+    mechanism = target if isinstance(target, Analysis) else _mechanism_in(or_active(target), progress)
     with shown(progress) as report:
-        return kinjoint.branches(target, tolerance=tolerance, progress=report)
+        return kinjoint.branches(mechanism, tolerance=tolerance, progress=report)
+
+
+def _mechanism_in(target: Document | DocumentObject, progress: Progress | None) -> Assembly | Analysis:
+    document = document_of(target)
+    if has_freeform(document) and (target is document or not is_target(target)):
+        return read_freeform(document)
+    return analyze(target, progress=progress)
 
 
 def draw_branches(document: Document | None, found: Branches) -> DocumentObject:

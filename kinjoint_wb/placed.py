@@ -60,6 +60,11 @@ def or_active(target: Target) -> Document | DocumentObject:
     return FreeCAD.ActiveDocument if target is None else target
 
 
+def without_history(steps: list[str]) -> list[str]:
+    """Of a subname. FreeCAD 1.0 puts an element's history, which starts with a semicolon, before its name."""
+    return [step for step in steps if not step.startswith(";")]
+
+
 def is_link(obj: DocumentObject) -> bool:
     return obj.hasExtension("App::LinkBaseExtension") and hasattr(obj, "LinkedObject")
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from kinjoint import Branches, Pose
 from kinjoint_wb.gui.overlay import Overlay, Strokes
-from kinjoint_wb.gui.panel import Panel, plain_label
+from kinjoint_wb.gui.panel import plain_label
 from kinjoint_wb.gui.playback import Playback
 from kinjoint_wb.gui.qt import QtCore, QtWidgets
 from kinjoint_wb.gui.recording import record
@@ -63,7 +63,7 @@ class BranchPlayer(Playback):
 
     def _keep(self) -> None:
         self._call("switch_branch", self.modes.currentRow() + 1, self.scrubber.value())
-        QtCore.QTimer.singleShot(0, lambda: Panel.shown is self and self.reject())
+        self.close_soon()
 
     def rest(self) -> None:
         super().rest()

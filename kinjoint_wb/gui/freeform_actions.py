@@ -19,7 +19,7 @@ from kinjoint_wb.gui.panel import Panel
 from kinjoint_wb.gui.qt import QtWidgets
 from kinjoint_wb.gui.recording import record
 from kinjoint_wb.gui.resources import translate
-from kinjoint_wb.placed import DocumentObject
+from kinjoint_wb.placed import DocumentObject, without_history
 from kinjoint_wb.read.freeform import ELEMENTS, Support, find_support, has_freeform, position_of
 from kinjoint_wb.stored import role, with_role
 
@@ -67,7 +67,7 @@ def _selection(points_first: bool = False) -> list[_Picked]:
             inner = entry.Object.getSubObject(name, 1) if name else entry.Object
             if points_first and place and role(inner) != "Point":
                 inner = _point_at(place) or inner
-            steps = [step for step in name.split(".") if not step.startswith(";")]
+            steps = without_history(name.split("."))
             if role(inner) in ELEMENTS:
                 picked[inner.Name, ""] = _Picked(inner)
                 continue

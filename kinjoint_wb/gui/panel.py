@@ -68,8 +68,11 @@ class Panel:
         FreeCADGui.Control.closeDialog()
         return True
 
+    def close_soon(self) -> None:
+        QtCore.QTimer.singleShot(0, lambda: Panel.shown is self and self.reject())
+
     def slotDeletedDocument(self, document: Document) -> None:
         if document == self.document:
             self.document_is_gone = True
             # An observer must not remove itself while it is being called.
-            QtCore.QTimer.singleShot(0, lambda: Panel.shown is self and self.reject())
+            self.close_soon()

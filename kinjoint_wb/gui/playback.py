@@ -110,4 +110,4 @@ class Playback(Panel):
         self.timer.stop()
         self.play.blockSignals(True)
         self.rest()
-        QtCore.QTimer.singleShot(0, lambda: Panel.shown is self and self.reject())
+        self.close_soon()

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 import FreeCADGui
 import Part
 
-from kinjoint_wb.placed import Document, Placed, is_folder
+from kinjoint_wb.placed import Document, Placed, is_folder, without_history
 from kinjoint_wb.read.diagram import is_sketch
 
 
@@ -28,7 +28,7 @@ def selected(document: Document, ids: Iterable[str]) -> list[str]:
     for entry in FreeCADGui.Selection.getSelectionEx(document.Name, 0):
         for subname in entry.SubElementNames or ("",):
             *names, element = subname.split(".")
-            picked = Placed.of(entry.Object).follow([name for name in names if not name.startswith(";")])
+            picked = Placed.of(entry.Object).follow(without_history(names))
             steps = tuple(s for s in picked.path if isinstance(s, int) or not is_folder(s)) if picked else ()
             for body, placed in paths.items():
                 if steps[: len(placed.path)] == placed.path and (not faces[body] or element in faces[body]):

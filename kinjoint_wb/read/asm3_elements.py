@@ -23,6 +23,7 @@ from kinjoint_wb.placed import (
     is_folder,
     linked,
     unfolded,
+    without_history,
 )
 from kinjoint_wb.read.bodies import missing_target
 from kinjoint_wb.read.builtin_parts import UnusableError
@@ -143,7 +144,7 @@ def _follow(link: DocumentObject, whole: bool = True) -> tuple[Placed, str]:
         raise UnusableError(f"what its element '{link.Label}' refers to is deleted. Pick it again, or delete it")
     *names, name = (path if isinstance(path, str) else next(iter(path), "")).split(".")
     placed = Placed.of(root)
-    for step in (step for step in names if not step.startswith(";")):
+    for step in without_history(names):
         _require_target(placed)
         if (below := _step(placed, step)) is None:
             if not whole:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from kinjoint.model.assembly import Reason
-from kinjoint_wb.placed import Document, DocumentObject, Placed, is_array, is_folder, is_link
+from kinjoint_wb.placed import Document, DocumentObject, Placed, is_array, is_folder, is_link, without_history
 from kinjoint_wb.read.bodies import missing_target
 
 ASSEMBLY = "Assembly::AssemblyObject"
@@ -86,7 +86,7 @@ def resolve(assembly: DocumentObject, reference: tuple[DocumentObject, list[str]
     root, subnames = reference
     *names, element = (subnames[0] if subnames else "").split(".")
     placed = Placed.of(root)
-    for name in [*(name for name in names if not name.startswith(";")), None]:
+    for name in [*without_history(names), None]:
         if missing := missing_target(placed.object):
             raise UnusableError(f"'{placed.object.Label}' has no shape, as {missing} is missing. Restore it")
         if name is not None:

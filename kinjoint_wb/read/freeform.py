@@ -10,7 +10,7 @@ import FreeCAD
 import Part
 
 from kinjoint import Assembly, Bar, Body, Condition, Face, Freeform, KinJointError, Node, Spline
-from kinjoint_wb.placed import Document, DocumentObject, Placed, Shape, pose_of
+from kinjoint_wb.placed import Document, DocumentObject, Placed, Shape, pose_of, without_history
 from kinjoint_wb.read.splines import is_trimmed, spline_of
 from kinjoint_wb.stored import role, with_role
 
@@ -39,8 +39,7 @@ class Support(NamedTuple):
 
 def find_support(obj: DocumentObject, subnames: list[str], user: str) -> Support:
     """With no subnames it is the whole object: its face if it has only one, or else its edges."""
-    # FreeCAD 1.0 puts an element's history, which starts with a semicolon, before its name.
-    paths = [[step for step in name.split(".") if not step.startswith(";")] or [""] for name in subnames or [""]]
+    paths = [without_history(name.split(".")) or [""] for name in subnames or [""]]
     if len({tuple(path[:-1]) for path in paths}) > 1:
         raise KinJointError(f"{user} is on several parts. Pick edges of one.")
     names = tuple(dict.fromkeys(path[-1] for path in paths if path[-1]))

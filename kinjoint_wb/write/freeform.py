@@ -11,7 +11,7 @@ import numpy as np
 import Part
 
 from kinjoint import KinJointError
-from kinjoint_wb.placed import Document, DocumentObject, Placed
+from kinjoint_wb.placed import Document, DocumentObject, Placed, without_history
 from kinjoint_wb.read.freeform import ELEMENTS, SPACES, find_support, position_of, seat_of, support_of
 from kinjoint_wb.read.splines import spline_of
 from kinjoint_wb.stored import new_object, role, sole_object, store, with_role
@@ -168,7 +168,7 @@ def new_condition(document: Document, kind: str, sides: list[Pick], value: float
 
 def set_rider(document: Document, part: Pick, carrier: DocumentObject | None) -> None:
     obj, names = as_link(document, part)
-    placed = Placed.of(obj).follow([step for step in "".join(names[:1]).split(".")[:-1] if not step.startswith(";")])
+    placed = Placed.of(obj).follow(without_history("".join(names[:1]).split(".")[:-1]))
     # A feature has no placement of its own to move: its body does.
     while placed and len(placed.path) > 1 and getattr(placed.path[-2], "TypeId", "") == "PartDesign::Body":
         placed = Placed(placed.path[:-1])

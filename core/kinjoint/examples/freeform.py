@@ -7,21 +7,16 @@ import math
 import numpy as np
 from scipy.interpolate import BSpline
 
-from kinjoint.model.assembly import Assembly
-from kinjoint.model.body import Body
+from kinjoint.model.assembly import Assembly, around_freeform
 from kinjoint.model.freeform import Bar, Condition, Face, Freeform, Node
 from kinjoint.model.spline import Spline
-
-
-def _assembly(name: str, model: Freeform) -> Assembly:
-    return Assembly(tuple(Body(body) for each in model.carriers for body in each.riders), name=name, freeform=model)
 
 
 def piston() -> Assembly:
     """A crank of 20 and a rod of 60, as one point on a circle and one on a line."""
     splines = Spline.circle("crank circle", (0, 0, 0), 20), Spline("bore", [(30, 0, 0), (90, 0, 0)])
     points = Node("pin", (20, 0, 0), "crank circle"), Node("piston", (80, 0, 0), "bore")
-    return _assembly("piston", Freeform(points, (Bar("rod", ("pin", "piston"), 60, ("Rod",)),), splines))
+    return around_freeform("piston", Freeform(points, (Bar("rod", ("pin", "piston"), 60, ("Rod",)),), splines))
 
 
 def cam_follower() -> Assembly:
@@ -37,7 +32,9 @@ def cam_follower() -> Assembly:
     )
     bars = Bar("camshaft", ("shaft", "key"), 15, ("Cam",)), Bar("arm", ("pivot", "roller"), 60, ("Follower",))
     contact = Condition("contact", "distance", ("roller", "profile"), 8)
-    return _assembly("cam-follower", Freeform(points, bars, (Spline.loop("profile", ring, "camshaft"),), (contact,)))
+    return around_freeform(
+        "cam-follower", Freeform(points, bars, (Spline.loop("profile", ring, "camshaft"),), (contact,))
+    )
 
 
 def pin_in_slot() -> Assembly:
@@ -47,7 +44,7 @@ def pin_in_slot() -> Assembly:
     y = math.sqrt(20**2 - x**2)
     points = Node("shaft", (0, 0, 0), anchored=True), Node("crank pin", (x, y, 0)), Node("pin", (65, 0, 0), "slot")
     bars = Bar("crank", ("shaft", "crank pin"), 20, ("Crank",)), Bar("rod", ("crank pin", "pin"), 65, ("Rod",))
-    return _assembly("pin-in-slot", Freeform(points, bars, (slot,)))
+    return around_freeform("pin-in-slot", Freeform(points, bars, (slot,)))
 
 
 def terrain(name: str, x: float, y: float, phase: float, spans: int = 1, height: float = 8) -> Spline:
@@ -75,4 +72,4 @@ def three_surfaces(spans: int = 1) -> Assembly:
     pairs = (("a", "b"), ("b", "c"), ("c", "a"), ("left", "a"), ("right", "b"))
     bars = [Bar("-".join(pair), pair, float(np.linalg.norm(at[pair[0]] - at[pair[1]]))) for pair in pairs]
     plate = Face("plate", ("a", "b", "c"), ("Plate",))
-    return _assembly("three-surfaces", Freeform(tuple(points), tuple(bars), tuple(surfaces), faces=(plate,)))
+    return around_freeform("three-surfaces", Freeform(tuple(points), tuple(bars), tuple(surfaces), faces=(plate,)))

@@ -96,7 +96,7 @@ def _off_chord(places: Array, start: Array, end: Array) -> Array:
 def thinned(arc: Arc, tolerance: float) -> Arc:
     """Without the placements that tracing needed and the tolerance does not."""
     places, count, tolerance = arc.places, len(arc.places), _limit(arc.places, tolerance)
-    keep, rows = np.zeros(count, bool), np.arange(count)
+    keep = np.zeros(count, bool)
     keep[[0, -1]] = True
     travel = np.r_[0, norm(np.diff(places, axis=0)).max(1).cumsum()]
     while True:
@@ -106,7 +106,7 @@ def thinned(arc: Arc, tolerance: float) -> Arc:
         bad = (_off_chord(places, places[start], places[end]) > tolerance) | (
             travel[end] - travel[start] > LONGEST_STEP
         )
-        if not len(wrong := np.unique(gap[bad & ~keep[rows]])):
+        if not len(wrong := np.unique(gap[bad & ~keep])):
             return arc._replace(points=arc.points[keep], places=places[keep])
         start, end = kept[wrong], kept[wrong + 1]
         keep[np.clip(np.searchsorted(travel, (travel[start] + travel[end]) / 2), start + 1, end - 1)] = True

@@ -6,8 +6,7 @@ from kinjoint.errors import KinJointError
 from kinjoint.freeform.assembly_modes import linkage_branches
 from kinjoint.freeform.on_splines import freeform_branches
 from kinjoint.freeform.result import Branches
-from kinjoint.model.assembly import Assembly
-from kinjoint.model.body import Body
+from kinjoint.model.assembly import Assembly, around_freeform
 from kinjoint.model.freeform import Freeform
 from kinjoint.progress import Progress
 from kinjoint.rigidity.analysis import Analysis
@@ -26,8 +25,7 @@ def branches(
     if not 1e-8 <= tolerance <= 0.01:
         raise KinJointError(f"A tolerance of {tolerance} cannot be used. Give a share of the size, from 1e-8 to 0.01.")
     if isinstance(mechanism, Freeform):
-        riders = dict.fromkeys(body for carrier in mechanism.carriers for body in carrier.riders)
-        mechanism = Assembly(tuple(map(Body, riders)), name="The mechanism", freeform=mechanism)
+        mechanism = around_freeform("The mechanism", mechanism)
     assembly = mechanism.assembly if isinstance(mechanism, Analysis) else mechanism
     if isinstance(assembly, Assembly) and assembly.freeform:
         return freeform_branches(assembly, assembly.freeform, tolerance, progress)

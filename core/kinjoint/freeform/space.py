@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from kinjoint.errors import KinJointError
 from kinjoint.geometry.transforms import Array, frame_along, norm
+from kinjoint.model.body import box_corners
 from kinjoint.model.freeform import Bar, Freeform, Node
 from kinjoint.model.spline import Spline
 
@@ -102,7 +103,7 @@ def search_boxes(model: Freeform, space: Space) -> dict[str, Array]:
                 if isinstance(model.elements[held], Node):
                     tethers.add_edge(holder, held, weight=length)
     fixed = {node.name: np.array([node.position]) for node in model.points if node.anchored}
-    fixed |= {node.name: _corners(np.array(node.box)) for node in model.points if node.box}
+    fixed |= {node.name: box_corners(node.box) for node in model.points if node.box}
     fixed |= {spline.name: np.reshape(spline.poles, (-1, 3)) for spline in model.splines if not spline.on}
     carried: tuple[Node | Spline, ...] = (*model.points, *model.splines)
     for each in (each for each in carried if each.on):
@@ -126,7 +127,3 @@ def search_boxes(model: Freeform, space: Space) -> dict[str, Array]:
         high = np.min([points.max(0) + length for points, length in slack], axis=0)
         boxes[node.name] = np.array([low, np.maximum(high, low + 1e-3)])
     return boxes
-
-
-def _corners(box: Array) -> Array:
-    return box[np.indices((2, 2, 2)).reshape(3, -1).T, np.arange(3)]

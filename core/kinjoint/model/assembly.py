@@ -101,6 +101,11 @@ def natural_order(name: str) -> tuple[list[str], str]:
     return [part.zfill(20) if part.isdigit() else part for part in re.split(r"(\d+)", name)], name
 
 
+def around_freeform(name: str, model: Freeform) -> Assembly:
+    """With a bare body for each rider."""
+    return Assembly(tuple(Body(body) for each in model.carriers for body in each.riders), name=name, freeform=model)
+
+
 def _require_unique(what: str, names: Iterable[str]) -> None:
     for name, count in Counter(names).items():
         if count > 1:

@@ -38,6 +38,8 @@ class Body:
 
 def corners(body: Body) -> Array:
     """The corners of the body's box in its own coordinates; none if its shape is unknown."""
-    if body.box is None:
-        return np.zeros((0, 3))
-    return np.array(list(itertools.product(*zip(*body.box, strict=True))))
+    return np.zeros((0, 3)) if body.box is None else box_corners(body.box)
+
+
+def box_corners(box: tuple[Vector, Vector]) -> Array:
+    return np.array(list(itertools.product(*zip(*box, strict=True))))

@@ -173,10 +173,13 @@ class Freeform:
         return {element.name: element for element in every}
 
     def _named(self, name: str, user: str, *kinds: str) -> Element:
-        valid = {key: each for key, each in self.elements.items() if not kinds or kind_of(each) in kinds}
-        if name not in valid:
+        def fits(element: Element) -> bool:
+            return not kinds or kind_of(element) in kinds
+
+        if name not in self.elements or not fits(self.elements[name]):
+            valid = (key for key, each in self.elements.items() if fits(each))
             raise UnknownNameError(" or ".join(kinds) or "element", name, valid, f"'{user}'")
-        return valid[name]
+        return self.elements[name]
 
     def sides(self, condition: Condition) -> tuple[Element, Element]:
         """Its two elements, in the order of `PAIRS`."""
