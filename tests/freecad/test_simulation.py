@@ -101,11 +101,8 @@ def test_a_linked_part_called_solid001_is_not_taken_for_a_solid_of_its_container
     assert [Placed.find(document, body.id).object for body in bodies] == parts
 
 
-@needs_assembly
-def test_the_motions_of_a_freecad_simulation_drive_it():
-    shop = Workshop()
-    joint = shop.hinged_pair()
-    # The objects that FreeCAD 1.1 makes, by their properties, so that this also runs on 1.0.
+def simulation_of(shop, joint):
+    """The objects that FreeCAD 1.1 makes, by their properties, so that this also runs on 1.0. Returns the motion."""
     study, motion = (shop.assembly.newObject("App::FeaturePython", name) for name in ("Simulation", "Motion"))
     study.addExtension("App::GroupExtensionPython")
     for name, value in (("aTimeStart", 1), ("bTimeEnd", 3), ("cTimeStepOutput", 0.5)):
@@ -114,11 +111,41 @@ def test_the_motions_of_a_freecad_simulation_drive_it():
     motion.addProperty("App::PropertyString", "Formula").Formula = "pi/4*time"
     motion.addProperty("App::PropertyEnumeration", "MotionType").MotionType = ["Angular", "Linear"]
     study.Group = [motion]
+    return motion
+
+
+@needs_assembly
+def test_the_motions_of_a_freecad_simulation_drive_it():
+    shop = Workshop()
+    motion = simulation_of(shop, joint := shop.hinged_pair())
     result = kinjoint_wb.simulate(shop.document)
     assert result.time.tolist() == [1, 1.5, 2, 2.5, 3]
     assert result.joint(joint.Name) == pytest.approx(math.pi / 4 * result.time)
     motion.Formula = "nonsense("
     assert [ignored.name for ignored in kinjoint_wb.analyze(shop.document).ignored] == ["Motion"]
+
+
+@needs_assembly
+@pytest.mark.parametrize("kind", ["Angular", "Linear"])
+def test_initial_value_in_a_freecad_formula_is_the_saved_pose(kind):
+    shop = Workshop()
+    motion = simulation_of(shop, joint := shop.hinged_pair())
+    joint.JointType, arm = "Cylindrical", shop.document.Arm
+    on_axis = arm.Placement * joint.Placement2
+    arm.Placement = on_axis * at(z=-3, yaw=-70) * on_axis.inverse() * arm.Placement
+    motion.MotionType, motion.Formula = kind, "initialValue + (time - 1)/4"
+    moves = kinjoint_wb.simulate(shop.document).moves("Arm")
+    assert moves[0] == pytest.approx(np.eye(4), abs=1e-9)
+    assert (abs(moves[-1, 2, 3]), moves[-1, 0, 0]) == pytest.approx(
+        (0.5, 1) if kind == "Linear" else (0, math.cos(0.5))
+    )
+
+
+@needs_assembly
+def test_a_public_simulation_that_1_1_saved_runs_as_stored(corpus):
+    result = kinjoint_wb.simulate(kinjoint_wb.open_document(corpus / "builtin/cardan-joint/Kreuzgelenk.FCStd"))
+    assert (result.stop, result.time) == (None, pytest.approx(np.linspace(0, 1, 201)))
+    assert result.joint("Joint") == pytest.approx(4 * math.pi * result.time)
 
 
 @needs_assembly
