@@ -29,7 +29,7 @@ def play(tmp_path):
             "KINJOINT_SCENE": f"{ROOT}/tests/gui/scenes/{module}.py:{function}",
             "KINJOINT_PICTURES": os.environ.get("KINJOINT_PICTURES", str(tmp_path)),
         }
-        screen = ["xvfb-run", "-a", "-s", "-screen 0 1400x900x24", "timeout", "-s", "KILL", "150"]
+        screen = ["xvfb-run", "-a", "-s", "-screen 0 1400x900x24", "timeout", "-s", "KILL", "400"]
         command = [*screen, shutil.which("freecad"), "-u", home / "user.cfg", home / "start.py"]
         (tmp_path / "verdict").write_text("FreeCAD stopped before the scene ended")
         done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True)

@@ -13,10 +13,19 @@ from PySide import QtCore, QtGui
 
 
 def settle(seconds=0.3):
-    end = time.monotonic() + seconds
-    while time.monotonic() < end:
+    """Rounds of events are counted too: on a busy machine one redraw can take the whole time."""
+    end, rounds = time.monotonic() + seconds, 20 * seconds
+    while time.monotonic() < end or rounds > 0:
         QtGui.QApplication.processEvents()
         time.sleep(0.01)
+        rounds -= 1
+
+
+def wait_for_layout():
+    """FreeCAD widens a task panel some time after showing it, which shifts the 3D view."""
+    area, before = FreeCADGui.getMainWindow().findChild(QtGui.QMdiArea), None
+    while before != (before := area.geometry()):
+        settle(0.4)
 
 
 def click(command):

@@ -5,10 +5,22 @@ import FreeCADGui
 import numpy as np
 from PySide import QtCore, QtGui
 
-from screen import answer_dialog, click, frame_all, mouse, panel, pixel_of, screenshot, settle, view_pixels
+from screen import (
+    answer_dialog,
+    click,
+    frame_all,
+    mouse,
+    panel,
+    pixel_of,
+    screenshot,
+    settle,
+    view_pixels,
+    wait_for_layout,
+)
 
 
 def drag(start, end, picture=""):
+    wait_for_layout()
     mouse("mousemove", *pixel_of(*start), "mousedown", 1)
     for share in (0.3, 0.6, 1):
         mouse("mousemove", *pixel_of(*(np.add(start, share * np.subtract(end, start)))))
