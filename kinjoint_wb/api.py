@@ -32,7 +32,6 @@ from kinjoint_wb.write import annotations as drawing
 from kinjoint_wb.write import assembling, edits, robot, simulation
 from kinjoint_wb.write.examples import Built, build_example
 from kinjoint_wb.write.freeform import looks_of
-from kinjoint_wb.write.freeform_examples import build_freeform
 from kinjoint_wb.write.printable import build_links
 from kinjoint_wb.write.saving import save_copy
 from kinjoint_wb.write.transaction import undo_step
@@ -159,8 +158,7 @@ def save(document: Document, path: str | os.PathLike[str]) -> None:
 
 def example(name: str, *, legs: int | None = None) -> Document:
     """A new document with a mechanism from the catalogue."""
-    model = kinjoint.example(name, legs=legs)
-    return _announced(build_freeform(model, model.freeform) if model.freeform else build_example(model))
+    return _announced(build_example(kinjoint.example(name, legs=legs)))
 
 
 def _announced(built: Built) -> Document:

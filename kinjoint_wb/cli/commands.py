@@ -94,10 +94,8 @@ def _example(arguments: Namespace, progress: Progress | None) -> Result:
         kinjoint.save(model, path)
     else:
         from kinjoint_wb.write.examples import build_example
-        from kinjoint_wb.write.freeform_examples import build_freeform
 
-        joints = path.suffix.lower() == ".fcstd"
-        built = build_freeform(model, model.freeform) if model.freeform else build_example(model, joints=joints)
+        built = build_example(model, joints=path.suffix.lower() == ".fcstd")
         built.write(path)
         note = " ".join(built.notes)
     data = {"format": FORMAT, "name": model.name, "file": str(path), "warnings": [note] * bool(note)}

@@ -21,6 +21,7 @@ from kinjoint.rigidity.analyze import analyze
 from kinjoint_wb.placed import Document, DocumentObject, Placed
 from kinjoint_wb.stored import store_choices
 from kinjoint_wb.write.assembling import require_assembly_workbench
+from kinjoint_wb.write.freeform_examples import build_freeform
 from kinjoint_wb.write.grounding import ground, steady
 from kinjoint_wb.write.looks import Look, apply_look
 from kinjoint_wb.write.members import mark_pins, placement_at
@@ -51,6 +52,8 @@ class Built:
 
 def build_example(model: Assembly, joints: bool = True) -> Built:
     """With the joints that the model declares."""
+    if model.freeform:
+        return Built(*build_freeform(model, model.freeform), notes=())
     notes, plan = [], declared_plan(model) if joints and has_assembly_workbench() else None
     if not plan and any(constraint.kind not in FITTED for constraint in model.constraints):
         notes = ["Its solids alone do not make its joints. Use .json, or .FCStd with FreeCAD 1.0 or later."]

@@ -10,15 +10,14 @@ import Part
 
 from kinjoint import Assembly, Bar, Face, Freeform, Spline
 from kinjoint.formats.scenery import group_colour
-from kinjoint_wb.placed import DocumentObject, Shape
+from kinjoint_wb.placed import Document, DocumentObject, Shape
 from kinjoint_wb.write import freeform
-from kinjoint_wb.write.examples import Built
 from kinjoint_wb.write.looks import Look, apply_look
 
 _THICK, _WIDE, _PIN = 4.0, 4.0, 2.5
 
 
-def build_freeform(assembly: Assembly, model: Freeform) -> Built:
+def build_freeform(assembly: Assembly, model: Freeform) -> tuple[Document, list[DocumentObject], dict[str, Look]]:
     document = FreeCAD.newDocument(assembly.name.replace("-", "_"))
 
     def feature(name: str, shape: Shape) -> DocumentObject:
@@ -51,7 +50,7 @@ def build_freeform(assembly: Assembly, model: Freeform) -> Built:
     for obj in document.Objects:
         apply_look(obj, looks.get(obj.Name, {}))
         obj.purgeTouched()
-    return Built(document, parts, looks | freeform.looks_of(document), ())
+    return document, parts, looks | freeform.looks_of(document)
 
 
 def _shape(spline: Spline) -> Shape:
