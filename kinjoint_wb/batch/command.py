@@ -11,6 +11,7 @@ from pathlib import Path
 
 from kinjoint.errors import KinJointError
 from kinjoint.formats.files import write_text
+from kinjoint.geometry.quantities import quantity
 from kinjoint.rigidity.words import listing, plural
 from kinjoint_wb.batch.cluster import check_on_cluster
 from kinjoint_wb.batch.finding import SUFFIXES, find, is_other_json
@@ -58,14 +59,16 @@ def _require_writable(outputs: Sequence[Path], inputs: Sequence[Path]) -> None:
 
 def _verdicts(found: Sequence[Job | Verdict], arguments: Namespace, say: Callable[[str], None]) -> list[Verdict]:
     """In the order of `found`, whatever the order in which they are reached."""
+    if (timeout := quantity(arguments.timeout, "time", "--timeout")) <= 0:
+        raise KinJointError(f"--timeout: '{arguments.timeout}' leaves a file no time. Give more than 0.")
     jobs = [entry for entry in found if isinstance(entry, Job)]
     known = {entry.file: entry for entry in found if isinstance(entry, Verdict)}
     if jobs:
         say(f"Checking {plural(len(jobs), 'file')}")
         if arguments.scheduler is None:
-            coming = check_here(jobs, arguments.timeout, arguments.jobs)
+            coming = check_here(jobs, timeout, arguments.jobs)
         else:
-            coming = check_on_cluster(jobs, arguments.timeout, arguments.scheduler)
+            coming = check_on_cluster(jobs, timeout, arguments.scheduler)
         with closing(coming):
             for done, verdict in enumerate(coming, 1):
                 known[verdict.file] = verdict

@@ -163,7 +163,7 @@ def parser() -> argparse.ArgumentParser:
     _add_reading(branches, "a copy of the document with the branches drawn, or the switched model", ".FCStd|.json")
     branches.add_argument("--switch", type=int, metavar="N", help="assemble the copy on branch N, counted from 1")
     branches.add_argument(
-        "--tolerance", type=float, metavar="SHARE", help="of the traces, as a share of the size; by default 0.0001"
+        "--tolerance", metavar="SHARE", help="of the traces, as a share of the size; by default 0.0001"
     )
 
     example = command("example", "write a mechanism from the catalogue")

@@ -9,6 +9,7 @@ from typing import Any
 import kinjoint
 from kinjoint import KinJointError
 from kinjoint.freeform.branches import TOLERANCE
+from kinjoint.geometry.quantities import quantity
 from kinjoint.progress import Progress
 from kinjoint_wb.cli.arguments import CAD_SUFFIXES, FOR_SOLIDS
 from kinjoint_wb.cli.subject import open_subject
@@ -16,6 +17,7 @@ from kinjoint_wb.cli.subject import open_subject
 
 def branches(arguments: Namespace, progress: Progress | None) -> tuple[str, dict[str, Any]]:
     _check_output(arguments)
+    tolerance = TOLERANCE if arguments.tolerance is None else quantity(arguments.tolerance, "number", "--tolerance")
     if _holds_points(arguments):
         from kinjoint_wb.read.files import open_document
         from kinjoint_wb.read.freeform import read_freeform
@@ -29,7 +31,6 @@ def branches(arguments: Namespace, progress: Progress | None) -> tuple[str, dict
     if assembly.freeform and given:
         raise KinJointError(f"{arguments.file} is a mechanism of points and bars. Leave out {' and '.join(given)}.")
     mechanism = assembly if assembly.freeform else kinjoint.analyze(assembly, ground=arguments.ground)
-    tolerance = TOLERANCE if arguments.tolerance is None else arguments.tolerance
     found = kinjoint.branches(mechanism, tolerance=tolerance, progress=progress)
     if arguments.output and document is None:
         kinjoint.save(kinjoint.switched(found, arguments.switch), arguments.output)

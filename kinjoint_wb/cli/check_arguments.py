@@ -3,11 +3,8 @@
 from __future__ import annotations
 
 import argparse
-import math
 from collections.abc import Callable
 from pathlib import Path
-
-DEFAULT_TIMEOUT = 600.0
 
 
 def _at_least(least: int) -> Callable[[str], int]:
@@ -17,16 +14,6 @@ def _at_least(least: int) -> Callable[[str], int]:
         return int(text)
 
     return read
-
-
-def _seconds(text: str) -> float:
-    try:
-        seconds = float(text)
-    except ValueError:
-        seconds = math.nan
-    if not 0 < seconds < math.inf:
-        raise argparse.ArgumentTypeError(f"'{text}' is no time. Give seconds, more than 0")
-    return seconds
 
 
 def _path(text: str) -> Path:
@@ -45,11 +32,7 @@ def add_check(command: argparse.ArgumentParser) -> None:
     )
     command.add_argument("--junit", type=_path, metavar="OUT", help="write a JUnit XML report")
     command.add_argument(
-        "--timeout",
-        type=_seconds,
-        default=DEFAULT_TIMEOUT,
-        metavar="SECONDS",
-        help="a file that takes longer fails; %(default).0f by default",
+        "--timeout", default="600", metavar="TIME", help="a file that takes longer fails; %(default)s s by default"
     )
     place = command.add_mutually_exclusive_group()
     place.add_argument("--jobs", type=_at_least(1), metavar="N", help="files at a time; one for each core by default")

@@ -171,7 +171,9 @@ def test_a_model_is_switched_to_its_other_mode_with_the_crank_where_it_was(cli, 
         ("geared-screw", [], "pins and sliders"),
         ("piston", ["--switch", "2", "-o", "out.json"], "no branch 2"),
         ("piston", ["--switch", "1"], "Add -o"),
-        ("piston", ["--tolerance", "nan"], "cannot be used"),
+        ("piston", ["--tolerance", "5%"], "cannot be used"),
+        ("piston", ["--tolerance", "nan"], "--tolerance: 'nan' is no number"),
+        ("piston", ["--tolerance", "0.001mm"], "--tolerance: '0.001mm' is no number"),
         ("piston", ["--ground", "Rod"], "Leave out --ground"),
     ],
 )
@@ -179,6 +181,15 @@ def test_a_bad_call_is_refused(cli, tmp_path, name, words, message):
     kinjoint.save(kinjoint.example(name), tmp_path / "m.json")
     assert message in cli("branches", "m.json", *words, status=2).stderr
     assert [path.name for path in tmp_path.iterdir()] == ["m.json"]
+
+
+def test_a_tolerance_may_be_typed_in_per_cent(cli, tmp_path):
+    kinjoint.save(kinjoint.example("piston"), tmp_path / "m.json")
+    plain, typed, default = (
+        json.loads(cli("branches", "m.json", "--json", "-", *words).stdout)["tolerance"]
+        for words in (["--tolerance", "0.005"], ["--tolerance", "0,5%"], [])
+    )
+    assert plain == typed == pytest.approx(50 * default)
 
 
 def test_a_walker_with_many_legs_is_refused_at_once():

@@ -128,12 +128,16 @@ def test_no_report_takes_the_place_of_a_model(vault, capsys):
     assert (os.listdir(), (vault / "bars.json").read_bytes()) == (["vault"], before)
 
 
-@pytest.mark.parametrize(
-    "words", ["--jobs 0", "--mobility -1", "--mobility 1.5", "--timeout 0", "--timeout nan", "--jobs 2 --scheduler x"]
-)
+@pytest.mark.parametrize("words", ["--jobs 0", "--mobility -1", "--mobility 1.5", "--jobs 2 --scheduler x"])
 def test_a_bad_option_is_refused(words):
     with pytest.raises(SystemExit, match="2"):
         main(["check", "vault", *words.split()])
+
+
+@pytest.mark.parametrize("typed", ["0", "0min", "nan", "inf", "5mm"])
+def test_a_timeout_that_is_no_time_is_refused(vault, capsys, typed):
+    save(BARS, vault / "bars.json")
+    assert f"--timeout: '{typed}'" in refusal(capsys, "vault", "--timeout", typed)
 
 
 def test_a_model_for_which_no_pose_is_found_fails_but_has_no_conflict(monkeypatch):
