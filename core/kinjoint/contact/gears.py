@@ -40,6 +40,10 @@ class Meshing:
     wheels: tuple[Wheel, Wheel]
     ratio: float
 
+    @property
+    def parts(self) -> tuple[Part, Part]:
+        return self.wheels[0].part, self.wheels[1].part
+
 
 def find_wheels(axes: Sequence[Axis]) -> list[Wheel]:
     return [

@@ -13,7 +13,7 @@ from kinjoint.contact.bonds import Bond, as_assembly, weld
 from kinjoint.contact.choices import Choices
 from kinjoint.contact.clearance import Clearance
 from kinjoint.contact.directions import Directions
-from kinjoint.contact.gears import Meshing, find_meshings, find_wheels
+from kinjoint.contact.gears import find_meshings, find_wheels
 from kinjoint.contact.hinges import Hinges
 from kinjoint.contact.horns import free_horns
 from kinjoint.contact.implied import implied_pins
@@ -87,7 +87,7 @@ class _Intent:
             self.all_axes = free_horns(self.all_axes)
         self.axes = [replace(axis, fits=[fit for fit in axis.fits if kept(fit.parts)]) for axis in self.all_axes]
         self.wheels = find_wheels(self.axes) if choices.uses("gears") else []
-        self.meshings = [meshing for meshing in find_meshings(self.wheels) if kept(_parts(meshing))]
+        self.meshings = [meshing for meshing in find_meshings(self.wheels) if kept(meshing.parts)]
         self.welds: list[Bond] = []
         self.loosely_keyed: list[tuple[Part, Part]] = []
         self.groups = nx.utils.UnionFind(found.parts)
@@ -132,7 +132,7 @@ class _Intent:
         return len(self.welds) > count
 
     def _weld(self) -> tuple[Layout, Sliders, LooseGuides]:
-        no_pins = {part for meshing in self.meshings for part in _parts(meshing)} | self.overrides.jointed
+        no_pins = {part for meshing in self.meshings for part in meshing.parts} | self.overrides.jointed
         no_pins |= {part for part in self.survey.parts if part.body.grounded}
         no_pins |= {part for fit in self.motors for part in fit.parts}
         # A clearance that the user gave is the last word on what touches.
@@ -159,7 +159,7 @@ class _Intent:
             self.loosely_keyed += [key.parts for key in keys]
 
     def _apart(self, layout: Layout) -> set[Pair]:
-        turning = [*map(_parts, self.meshings), *(fit.parts for fit in self.motors)]
+        turning = [meshing.parts for meshing in self.meshings] + [fit.parts for fit in self.motors]
         return set(map(layout.pair, turning)) | self.overrides.pairs(layout)
 
     def _slides(self, layout: Layout, sliders: Sliders, loose: LooseGuides) -> Iterator[Bond]:
@@ -173,13 +173,13 @@ class _Intent:
 
     def _gears(self, layout: Layout) -> Iterator[Bond]:
         for meshing in self.meshings:
-            if len(set(layout.pair(_parts(meshing)))) == 2:
+            if len(set(layout.pair(meshing.parts))) == 2:
                 first, second = (frame_along(wheel.centre, wheel.axis.direction) for wheel in meshing.wheels)
                 teeth = " and ".join(str(wheel.teeth) for wheel in meshing.wheels)
                 kind = "gear" if meshing.ratio < 0 else "belt"
                 yield Bond(
                     kind,
-                    _parts(meshing),
+                    meshing.parts,
                     first,
                     (f"gears, of {teeth} teeth",),
                     second_frame=second,
@@ -189,10 +189,6 @@ class _Intent:
     def _motion_of(self, bonds: list[Bond]) -> Callable[[Bond], Joint]:
         analysis = analyze(as_assembly(self.survey.parts, [bond for bond in bonds if not bond.idle], {}))
         return lambda bond: analysis.joint(*(part.body.id for part in bond.parts))
-
-
-def _parts(meshing: Meshing) -> tuple[Part, Part]:
-    return meshing.wheels[0].part, meshing.wheels[1].part
 
 
 def _rubs(layout: Layout, pair: Pair, flat: Bond) -> bool:

@@ -29,7 +29,7 @@ def remarks(
     found: Survey, sliders: Sliders, loose: LooseGuides, bonds: list[Bond], wheels: list[Wheel], meshings: list[Meshing]
 ) -> Iterator[str]:
     layout = sliders.layout
-    meshing = {layout.pair([wheel.part for wheel in each.wheels]) for each in meshings}
+    meshing = {layout.pair(each.parts) for each in meshings}
     overlaps = sorted(found.overlaps, key=lambda overlap: -overlap.share)
     overlaps = [overlap for overlap in overlaps if layout.pair(overlap.parts) not in meshing]
     moving = [o.parts for o in overlaps if len(set(layout.pair(o.parts)) - layout.pins.keys()) == 2]

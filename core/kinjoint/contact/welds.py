@@ -129,7 +129,7 @@ class WeldRules:
     def _drive_shafts(self) -> Iterator[Bond]:
         """A gear is there to drive the other parts on its shaft. Those that carry its mate as well are the frame."""
         layout = self.layout
-        trains = nx.Graph([layout.pair([wheel.part for wheel in meshing.wheels]) for meshing in self.meshings])
+        trains = nx.Graph([layout.pair(meshing.parts) for meshing in self.meshings])
         for meshing in self.meshings:
             for wheel, mate in (meshing.wheels, meshing.wheels[::-1]):
                 group = layout.group[wheel.part]
