@@ -8,10 +8,9 @@ from typing import Any
 
 import kinjoint
 from kinjoint import Analysis, KinJointError
-from kinjoint.errors import UnknownNameError
 from kinjoint.formats.report_json import FORMAT
 from kinjoint.formats.robot.export import SUFFIXES, check_request
-from kinjoint.geometry.quantities import METRES, optional_quantity
+from kinjoint.geometry.quantities import optional_quantity, require_model_unit
 from kinjoint.model.assembly import grounded_at
 from kinjoint.progress import Progress
 from kinjoint_wb.cli.subject import CadFile, ModelFile, open_subject, require_suffix
@@ -27,8 +26,8 @@ def export(arguments: Namespace, progress: Progress | None) -> tuple[str, dict[s
         raise KinJointError("--density is for .urdf and .xml files. Leave it out.")
     elif arguments.unit and path.suffix.lower() == ".json":
         raise KinJointError("--unit is for .urdf, .xml and .FCStd files. Leave it out.")
-    elif arguments.unit and arguments.unit not in METRES:
-        raise UnknownNameError("unit", arguments.unit, METRES)
+    elif arguments.unit:
+        require_model_unit(arguments.unit)
     subject = open_subject(arguments, progress)
     notes: tuple[str, ...]
     if path.suffix.lower() == ".json":

@@ -48,3 +48,13 @@ def test_a_sketch_becomes_an_assembly_of_struts_with_its_slider(cli, tmp_path):
     kinjoint_wb.save(slider_crank("axis").document, tmp_path / "m.FCStd")
     cli("export", "m.FCStd", "-o", "made.FCStd")
     assert json.loads(cli("analyze", "made.FCStd", "--json", "-").stdout)["mobility"] == 1
+
+
+@pytest.mark.parametrize(
+    ("output", "unit", "message"),
+    [("m.FCStd", "yard", "yard"), ("m.urdf", "yard", "yard"), ("n.json", "m", "Leave it out")],
+)
+def test_a_unit_that_cannot_be_used_is_refused(cli, tmp_path, output, unit, message):
+    cli("example", "crank-rocker", "-o", "m.json")
+    assert message in cli("export", "m.json", "-o", output, "--unit", unit, status=2).stderr
+    assert not (tmp_path / output).exists()

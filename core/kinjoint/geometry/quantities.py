@@ -7,7 +7,7 @@ import re
 import unicodedata
 from typing import NamedTuple
 
-from kinjoint.errors import KinJointError
+from kinjoint.errors import KinJointError, UnknownNameError
 
 # No unit makes a mechanism this large, and powers of larger numbers overflow.
 LARGEST = 1e15
@@ -49,6 +49,11 @@ class Quantity(NamedTuple):
 def kind_of(unit: str) -> str:
     """Empty for what is no unit."""
     return next((kind for kind, units in UNITS.items() if unit in units), "")
+
+
+def require_model_unit(unit: str | None) -> None:
+    if unit is not None and unit not in METRES:
+        raise UnknownNameError("unit", unit, METRES)
 
 
 def plain_unit(text: str) -> str:

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from numbers import Real
 from pathlib import Path
 
-from kinjoint.errors import KinJointError, UnknownNameError
+from kinjoint.errors import KinJointError
 from kinjoint.formats.robot.links import Robot
 from kinjoint.formats.robot.markup import document
 from kinjoint.formats.robot.masses import Piece, stand_ins
@@ -16,7 +16,7 @@ from kinjoint.formats.robot.merging import without_idle_parts
 from kinjoint.formats.robot.meshes import Meshes
 from kinjoint.formats.robot.mjcf import mjcf
 from kinjoint.formats.robot.urdf import urdf
-from kinjoint.geometry.quantities import METRES
+from kinjoint.geometry.quantities import METRES, require_model_unit
 from kinjoint.model.assembly import Assembly
 from kinjoint.model.body import Body
 from kinjoint.rigidity.analysis import Analysis
@@ -57,8 +57,7 @@ def check_request(path: Path, density: float | None = None, unit: str | None = N
         raise KinJointError(
             f"A density cannot be {density!r}. Give a positive number of kg/m3, such as 7850 for steel."
         )
-    if unit is not None and unit not in METRES:
-        raise UnknownNameError("unit", unit, METRES)
+    require_model_unit(unit)
 
 
 def write_robot(
