@@ -26,6 +26,7 @@ def check(arguments: Namespace, say: Callable[[str], None]) -> Outcome:
     outputs = [path for path in (json_file, arguments.junit) if path]
     text = ""
     try:
+        arguments.timeout = _seconds(arguments.timeout)
         _require_writable(outputs, arguments.paths)
         verdicts = _verdicts(find(arguments.paths, arguments.mobility, outputs), arguments, say)
         data = json_report(verdicts)
@@ -40,6 +41,12 @@ def check(arguments: Namespace, say: Callable[[str], None]) -> Outcome:
         return Outcome(FAILED if data["failed"] else 0, text)
     except KinJointError as error:
         return Outcome(UNUSABLE, text, printable(str(error)))
+
+
+def _seconds(typed: str) -> float:
+    if (seconds := quantity(typed, "time", "--timeout")) <= 0:
+        raise KinJointError(f"--timeout: '{typed}' leaves a file no time. Give more than 0.")
+    return seconds
 
 
 def _require_writable(outputs: Sequence[Path], inputs: Sequence[Path]) -> None:
@@ -59,16 +66,14 @@ def _require_writable(outputs: Sequence[Path], inputs: Sequence[Path]) -> None:
 
 def _verdicts(found: Sequence[Job | Verdict], arguments: Namespace, say: Callable[[str], None]) -> list[Verdict]:
     """In the order of `found`, whatever the order in which they are reached."""
-    if (timeout := quantity(arguments.timeout, "time", "--timeout")) <= 0:
-        raise KinJointError(f"--timeout: '{arguments.timeout}' leaves a file no time. Give more than 0.")
     jobs = [entry for entry in found if isinstance(entry, Job)]
     known = {entry.file: entry for entry in found if isinstance(entry, Verdict)}
     if jobs:
         say(f"Checking {plural(len(jobs), 'file')}")
         if arguments.scheduler is None:
-            coming = check_here(jobs, timeout, arguments.jobs)
+            coming = check_here(jobs, arguments.timeout, arguments.jobs)
         else:
-            coming = check_on_cluster(jobs, timeout, arguments.scheduler)
+            coming = check_on_cluster(jobs, arguments.timeout, arguments.scheduler)
         with closing(coming):
             for done, verdict in enumerate(coming, 1):
                 known[verdict.file] = verdict

@@ -135,8 +135,7 @@ def test_a_bad_option_is_refused(words):
 
 
 @pytest.mark.parametrize("typed", ["0", "0min", "nan", "inf", "5mm"])
-def test_a_timeout_that_is_no_time_is_refused(vault, capsys, typed):
-    save(BARS, vault / "bars.json")
+def test_a_timeout_that_is_no_time_is_refused(capsys, typed):
     assert f"--timeout: '{typed}'" in refusal(capsys, "vault", "--timeout", typed)
 
 

@@ -30,9 +30,9 @@ def traps(tmp_path, monkeypatch):
 def test_a_file_that_ends_or_hangs_freecad_fails_alone_and_leaves_no_process(traps):
     for fault in ("crash", "kill", "quit", "stray"):
         traps.write(f"vault/{fault}.FCStd", fault)
-    files = checked("vault", "--timeout", "0,1min", "--jobs", 2, status=1)
+    files = checked("vault", "--timeout", "0,05min", "--jobs", 2, status=1)
     assert list(outcomes(files).values()) == ["crash", "crash", "crash", "passed", "timeout"]
-    assert " 6 s" in files["vault/stray.FCStd"]["problems"][0]["message"]
+    assert " 3 s" in files["vault/stray.FCStd"]["problems"][0]["message"]
     assert "SIGSEGV" in files["vault/crash.FCStd"]["problems"][0]["message"]
     assert "signal 9" in files["vault/kill.FCStd"]["problems"][0]["message"]
     assert traps.all_ended()
