@@ -4,6 +4,7 @@ import json
 import math
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 import kinjoint
@@ -11,6 +12,7 @@ from kinjoint import Body, Constraint, KinJointError, Pose, analyze, example, lo
 from kinjoint.examples import EXAMPLES
 from kinjoint.model.assembly import Ignored
 from kinjoint.model.formula import parse_formula
+from mutation import four_bar_asmt, outline
 
 
 @pytest.mark.parametrize("name", EXAMPLES)
@@ -75,15 +77,11 @@ def test_a_bad_model_is_refused_by_name(old, new, message, tmp_path):
         load(tmp_path / "bad.json")
 
 
-def outline(*entries, depth=0):
-    return "".join(outline(*e, depth=depth + 1) if isinstance(e, tuple) else "\t" * depth + f"{e}\n" for e in entries)
-
-
 def placed(x=0, z=0):
     return "Position3D", (f"{x}\t0\t{z}",), "RotationMatrix", ("1\t0\t0", "0\t1\t0", "0\t0\t1")
 
 
-def asmt(joint="RevoluteJoint", values=(), limits=(), z=0):
+def asmt(joint="RevoluteJoint", values=(), limits=(), z=0, motions=()):
     """The marker on the arm is 10 along X, by way of its part, its point and itself."""
 
     def markers(point, marker):
@@ -96,7 +94,7 @@ def asmt(joint="RevoluteJoint", values=(), limits=(), z=0):
     ]
     sets = (
         "ConstraintSets",
-        ("Joints", (joint, ("Name", ("Pivot",), *ends, *values)), "Motions", "Limits", tuple(bounds)),
+        ("Joints", (joint, ("Name", ("Pivot",), *ends, *values)), "Motions", motions, "Limits", tuple(bounds)),
     )
     return outline(
         "OndselSolver", "Assembly", ("Name", ("Top",), *placed(), *markers(10, 0), *parts, *sets, "ForceTorques")
@@ -131,6 +129,31 @@ def test_an_asmt_distance_runs_from_the_first_marker_to_the_second(joint, key, t
 def test_asmt_limits(tmp_path):
     limits = [("RotationLimit", "=>", "-30.0*pi/180.0"), ("RotationLimit", "=<", "1.5")]
     assert read(asmt(limits=limits), tmp_path).constraints[0].turn_limits == pytest.approx((-math.pi / 6, 1.5))
+
+
+def test_an_asmt_file_runs_its_own_motion_at_its_own_times(tmp_path):
+    motion = kinjoint.simulate(read(four_bar_asmt(), tmp_path))
+    assert motion.time == pytest.approx([0, 0.25, 0.5, 0.75, 1])
+    turn = 0.5 * motion.time
+    expected = np.column_stack([-30 * np.sin(turn), 30 * np.cos(turn), 0 * turn])
+    assert motion.poses("Coupler")[:, :3] == pytest.approx(expected, abs=1e-9)
+
+
+def test_an_asmt_sleeve_is_turned_and_slid_by_two_motions(tmp_path):
+    turn = "RotationalMotion", ("Name", ("Turn",), "MotionJoint", ("/Top/Pivot",), "RotationZ", ("pi*time",))
+    ends = "MarkerI", ("/Top/M",), "MarkerJ", ("/Top/my arm/M",)
+    slide = "TranslationalMotion", ("Name", ("Slide",), *ends, "TranslationZ", ("4*time^2",))
+    timing = outline("SimulationParameters", ("hout", ("0.5",)), depth=1)
+    motion = kinjoint.simulate(read(asmt("CylindricalJoint", motions=(*turn, *slide)) + timing, tmp_path))
+    assert motion.poses("my arm")[:, :3] == pytest.approx(np.array([(5, 0, 0), (10, -5, 1), (15, 0, 4)]), abs=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "reason"), [("/Top/In", "/Top/Gone", "broken"), ("0.5*time", "ramp(time)", "unsupported")]
+)
+def test_an_asmt_motion_that_cannot_be_used_is_listed(old, new, reason, tmp_path):
+    model = read(four_bar_asmt().replace(old, new), tmp_path)
+    assert ([(i.name, i.reason) for i in model.ignored], model.drivers) == ([("M", reason)], ())
 
 
 @pytest.mark.parametrize(

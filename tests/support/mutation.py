@@ -32,8 +32,8 @@ JOINTS = [f"{name}Joint" for name in ("Fixed", "Cylindrical", "Translational", "
 JOINTS += ["RackPinionJoint", "UniversalJoint", "phJointE", "RevRevJoint", "AngleJoint", "ConstantVelocityJoint"]
 
 
-def _lines(*entries, depth=0):
-    return "".join(_lines(*e, depth=depth + 1) if isinstance(e, tuple) else "\t" * depth + f"{e}\n" for e in entries)
+def outline(*entries, depth=0):
+    return "".join(outline(*e, depth=depth + 1) if isinstance(e, tuple) else "\t" * depth + f"{e}\n" for e in entries)
 
 
 def four_bar_asmt():
@@ -64,7 +64,7 @@ def four_bar_asmt():
     )
     top = *part("Top", 0, 0, (100, 0)), "Parts", tuple(x for bar in bars for x in ("Part", part(*bar)))
     timing = "SimulationParameters", ("tstart", ("0",), "tend", ("1",), "hout", ("0.25",))
-    return _lines("OndselSolver", "Assembly", (*top, "ConstraintSets", sets, "ForceTorques", *timing))
+    return outline("OndselSolver", "Assembly", (*top, "ConstraintSets", sets, "ForceTorques", *timing))
 
 
 @cache
