@@ -1,18 +1,16 @@
 """Start FreeCADCmd on a command, and get its outcome back.
 
-The request travels in an argument and the reply on standard output, because a sandboxed FreeCAD
+The request travels in the environment and the reply on standard output, because a sandboxed FreeCAD
 (Snap, Flatpak) does not share our temporary folder.
 """
 
 from __future__ import annotations
 
-import glob
 import importlib.util
 import json
 import locale
 import math
 import os
-import shutil
 import sys
 from collections import deque
 from collections.abc import Mapping, Sequence
@@ -21,19 +19,16 @@ from typing import Any
 
 from kinjoint_wb.cli.child import Child
 from kinjoint_wb.cli.inside import NOTE, PROGRESS, REPLY
+from kinjoint_wb.cli.installations import find_freecad, running_freecad
 from kinjoint_wb.cli.outcome import UNUSABLE, Outcome, note
 
-_NAMES = ("FreeCADCmd", "freecadcmd", "freecad.cmd")
-_USUAL_PLACES = (
-    "/usr/lib/freecad*/bin/[Ff]ree[Cc][Aa][Dd][Cc]md",
-    "/opt/[Ff]ree[Cc][Aa][Dd]*/bin/[Ff]ree[Cc][Aa][Dd][Cc]md",
-    "/snap/bin/freecad.cmd",
-    "/Applications/FreeCAD*.app/Contents/Resources/bin/[Ff]ree[Cc][Aa][Dd][Cc]md",
-    "~/Applications/FreeCAD*.app/Contents/Resources/bin/[Ff]ree[Cc][Aa][Dd][Cc]md",
-    "%ProgramFiles%/FreeCAD*/bin/FreeCADCmd.exe",
-    "%LOCALAPPDATA%/Programs/FreeCAD*/bin/FreeCADCmd.exe",
+# FreeCAD 1.1 asks whether this is the name of a file, and dies if it is too long for one: 255 bytes.
+# The current folder is the user's, and may hold a json.py.
+_BOOTSTRAP = (
+    "import sys;sys.path[:]=filter(None,sys.path);import json,os,runpy;"
+    "r=json.loads(os.environ.pop('KINJOINT_REQUEST'));runpy.run_path(r['script'])['serve'](r)"
 )
-_REMEDY = "Install FreeCAD, or set KINJOINT_FREECAD to the path of FreeCADCmd."
+_REMEDY = "Install FreeCAD, or set KINJOINT_FREECAD to the path of FreeCADCmd, or to a command that starts it."
 NO_FREECAD = f"This file needs FreeCAD, and none was found. {_REMEDY}"
 
 
@@ -45,48 +40,24 @@ class StoppedError(Exception):
     """The process ended without a reply. The text says how, and what it printed last."""
 
 
-def find_freecad() -> str | None:
-    if running := _running_freecad():
-        return running
-    if chosen := os.environ.get("KINJOINT_FREECAD"):
-        return chosen
-    found = [path for name in _NAMES if (path := shutil.which(name))]
-    for place in _USUAL_PLACES:
-        found += sorted(glob.glob(os.path.expanduser(os.path.expandvars(place))), reverse=True)
-    return found[0] if found else None
-
-
-def _running_freecad() -> str | None:
-    """The FreeCADCmd that we are in. Its `sys.executable` may be itself, another FreeCAD or a Python."""
-    if "FreeCAD" not in sys.modules:
-        return None
-    own, home = Path("/proc/self/exe").resolve(), Path(sys.modules["FreeCAD"].getHomePath())
-    programs = (own, *sorted(home.glob("bin/*")))
-    return next((str(path) for path in programs if path.name.lower().startswith("freecadcmd")), None)
-
-
 def start(task: Mapping[str, Any], python: bool = False, defaults: Mapping[str, str] | None = None) -> Child:
     """FreeCADCmd, or another of this Python, at work on `task`. `defaults` are for its environment."""
-    if (program := sys.executable if python else find_freecad()) is None:
+    if not (command := [sys.executable] if python else find_freecad()):
         raise StartError(NO_FREECAD)
     specs = (importlib.util.find_spec(name) for name in ("kinjoint", "kinjoint_wb"))
     packages = {spec.name: os.path.abspath(spec.origin) for spec in specs if spec and spec.origin}
     request = {"script": str(Path(__file__).resolve().with_name("inside.py")), "packages": packages}
-    encoded = json.dumps({**request, "folder": os.getcwd(), **task}).encode().hex()
-    # Hexadecimal survives any shell and code page, and FreeCAD cannot take it for a file name.
-    code = f"import json,runpy;r=json.loads(bytes.fromhex('{encoded}'));runpy.run_path(r['script'])['serve'](r)"
-    # The current folder is the user's, and may hold a json.py.
-    code = "import sys;sys.path[:]=filter(None,sys.path);" + code
     # FreeCAD's Python may be another version, which must not load this one's compiled packages.
-    foreign = () if python or program == _running_freecad() else ("PYTHONPATH", "PYTHONHOME")
+    foreign = () if python or command == [running_freecad()] else ("PYTHONPATH", "PYTHONHOME")
     environment = {key: value for key, value in os.environ.items() if key not in foreign}
+    environment["KINJOINT_REQUEST"] = json.dumps({**request, "folder": os.getcwd(), **task})
     # In the C locale this Python takes paths for UTF-8, but that of FreeCAD 1.0 takes them for ASCII.
     if sys.platform == "linux" and locale.setlocale(locale.LC_CTYPE) in ("C", "POSIX"):
         environment["LC_ALL"] = "C.UTF-8"
     try:
-        return Child([program, "-c", code], {**(defaults or {}), **environment})
+        return Child([*command, "-c", _BOOTSTRAP], {**(defaults or {}), **environment})
     except OSError as error:
-        raise StartError(f"Cannot start {program}: {error.strerror}. {_REMEDY}") from error
+        raise StartError(f"Cannot start {command[0]}: {error.strerror}. {_REMEDY}") from error
 
 
 def next_reply(child: Child, seconds: float = math.inf) -> Any:

@@ -10,7 +10,8 @@ from collections.abc import Callable, Sequence
 
 from kinjoint_wb.cli.arguments import needs_freecad, parser
 from kinjoint_wb.cli.inside import failure_text
-from kinjoint_wb.cli.launcher import find_freecad, run_in_freecad
+from kinjoint_wb.cli.installations import find_freecad
+from kinjoint_wb.cli.launcher import run_in_freecad
 from kinjoint_wb.cli.outcome import UNUSABLE, Outcome, note
 from kinjoint_wb.dependencies import installation_advice
 

@@ -10,7 +10,7 @@ import pytest
 
 import kinjoint_wb
 from kinjoint import KinJointError
-from kinjoint_wb.cli.launcher import find_freecad
+from kinjoint_wb.cli.installations import find_freecad
 from workshop import Workshop, at, needs_assembly
 
 pytestmark = needs_assembly
@@ -85,7 +85,7 @@ def test_a_saved_document_opens_without_the_add_on_and_its_joints_follow_their_p
         "json.dump(seen,open('seen','w'))"
     )
     done = subprocess.run(
-        [find_freecad(), "-c", script], cwd=tmp_path, stdin=subprocess.DEVNULL, capture_output=True, text=True
+        [*find_freecad(), "-c", script], cwd=tmp_path, stdin=subprocess.DEVNULL, capture_output=True, text=True
     )
     valid, height, loaded = json.loads((tmp_path / "seen").read_text())
     assert (all(valid), len(valid), height, loaded) == (True, len(document.Objects), pytest.approx(50), False)

@@ -15,7 +15,7 @@ import pytest
 
 from checking import checked, outcomes, refusal
 from kinjoint import KinJointError, example, save
-from kinjoint_wb.cli.launcher import find_freecad
+from kinjoint_wb.cli.installations import find_freecad
 from kinjoint_wb.stored import expect_mobility, expected_mobility
 from workshop import RELEASE, Workshop, needs_assembly
 
@@ -173,7 +173,7 @@ def test_the_manual_s_one_liner_gives_true_statuses_with_no_freecad_on_the_path(
     environment = {"HOME": str(tmp_path / "home"), "FREECAD_USER_HOME": str(tmp_path / "home"), "PATH": "/nowhere"}
 
     def run(text=line):
-        command = [shutil.which(find_freecad()), *shlex.split(text)[1:]]
+        command = [*find_freecad(), *shlex.split(text)[1:]]
         return subprocess.run(command, env=environment, capture_output=True, text=True, timeout=300)
 
     saved("hinge", *hinge(), mobility=1)
