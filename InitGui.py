@@ -1,4 +1,11 @@
 # FreeCAD exec's this file, so it has no __file__ and its names are invisible inside classes.
-from kinjoint_wb.gui.workbench import register
+import FreeCAD
 
-register()
+from kinjoint_wb.dependencies import python_advice
+
+if python_advice():
+    FreeCAD.Console.PrintError(python_advice() + "\n")
+else:
+    from kinjoint_wb.gui.workbench import register
+
+    register()

@@ -89,7 +89,8 @@ if (_CORE / "kinjoint").is_dir() and str(_CORE) not in sys.path:
 def __getattr__(name: str) -> Any:
     if name not in __all__:
         raise AttributeError(f"module 'kinjoint_wb' has no attribute '{name}'")
-    if advice := importlib.import_module("kinjoint_wb.dependencies").installation_advice():
+    advice = importlib.import_module("kinjoint_wb.dependencies").installation_advice()
+    if advice:
         raise ImportError(advice)
     api = importlib.import_module("kinjoint_wb.api")
     return getattr(api if hasattr(api, name) else importlib.import_module("kinjoint_wb.freeform_api"), name)

@@ -13,7 +13,7 @@ from pathlib import Path
 import FreeCAD
 
 import kinjoint
-from kinjoint import Analysis, Assembly, Choices, Driver, Edit, Editor, Motion, Tolerance
+from kinjoint import Analysis, Assembly, Choices, Driver, Edit, Editor, KinJointError, Motion, Tolerance
 from kinjoint.contact import compare as comparing
 from kinjoint.contact import mechanics
 from kinjoint.formats import motion_files
@@ -26,10 +26,12 @@ from kinjoint_wb.placed import Document, DocumentObject, Target, document_of, or
 from kinjoint_wb.progress import shown
 from kinjoint_wb.read import files
 from kinjoint_wb.read.document import read_document, survey_document
+from kinjoint_wb.read.simulations import reading_for
 from kinjoint_wb.read.sketch_bonds import editor_of
 from kinjoint_wb.read.solids import read_solids, with_ids
 from kinjoint_wb.write import annotations as drawing
-from kinjoint_wb.write import assembling, edits, robot, simulation
+from kinjoint_wb.write import assembling, edits, robot
+from kinjoint_wb.write import simulation as simulations
 from kinjoint_wb.write.examples import Built, build_example
 from kinjoint_wb.write.freeform import looks_of
 from kinjoint_wb.write.printable import build_links
@@ -42,10 +44,15 @@ def open_document(path: str | os.PathLike[str]) -> Document:
     return files.open_document(Path(path))
 
 
-def read_assembly(target: Target = None, *, source: str = "auto", progress: Progress | None = None) -> Assembly:
-    """The target as plain data. `source` is "constraints", "contacts", or "auto" for constraints if it has any."""
+def read_assembly(
+    target: Target = None, *, source: str = "auto", simulation: str | None = None, progress: Progress | None = None
+) -> Assembly:
+    """The target as plain data. `source` is "constraints", "contacts", or "auto" for constraints if it has any.
+
+    `simulation` is the name or the label of the one that gives the drivers; by default it is the document's first.
+    """
     with shown(progress) as report:
-        return read_document(or_active(target), source, progress=report)
+        return read_document(or_active(target), source, progress=report, simulation=simulation)
 
 
 def analyze(
@@ -54,10 +61,12 @@ def analyze(
     source: str = "auto",
     ground: str | Iterable[str] = (),
     tolerance: Tolerance = Tolerance(),
+    simulation: str | None = None,
     progress: Progress | None = None,
 ) -> Analysis:
     """How does this assembly move? Print the result for a report. The document is not changed."""
-    return kinjoint.analyze(read_assembly(target, source=source, progress=progress), ground=ground, tolerance=tolerance)
+    assembly = read_assembly(target, source=source, simulation=simulation, progress=progress)
+    return kinjoint.analyze(assembly, ground=ground, tolerance=tolerance)
 
 
 def simulate(
@@ -66,25 +75,27 @@ def simulate(
     *,
     steps: int | None = None,
     duration: float | str | None = None,
+    simulation: str | None = None,
     progress: Progress | None = None,
 ) -> Motion:
-    """Like `kinjoint.simulate`. With no drivers, a document runs its stored simulation. It is not changed."""
+    """Like `kinjoint.simulate`. With no drivers, a document runs that `simulation`, or its first. It is not changed."""
     if not isinstance(target, Analysis):
-        kept = simulation.stored_simulation(document_of(or_active(target)))
-        source, ground = (kept.source, kept.ground) if kept else ("auto", ())
-        target = analyze(target, source=source, ground=ground, progress=progress)
+        source, ground = reading_for(document_of(or_active(target)), simulation)
+        target = analyze(target, source=source, ground=ground, simulation=simulation, progress=progress)
+    elif simulation is not None:
+        raise KinJointError("An analysis has its drivers already. Pass the document, or give `simulation` to analyze.")
     with shown(progress) as report:
         return kinjoint.simulate(target, drivers, steps=steps, duration=duration, progress=report)
 
 
 def store_simulation(document: Document | None, motion: Motion) -> DocumentObject:
     """Keep a motion's drivers in the document, in one undo step."""
-    return simulation.store_simulation(document_of(or_active(document)), motion)
+    return simulations.store_simulation(document_of(or_active(document)), motion)
 
 
 def draw_trace(document: Document | None, motion: Motion, part: str, position: Iterable[float]) -> DocumentObject:
     """Add the path of a part's point as a curve. `position` is global, at the analysed pose."""
-    return simulation.draw_trace(document_of(or_active(document)), motion, part, tuple(position))
+    return simulations.draw_trace(document_of(or_active(document)), motion, part, tuple(position))
 
 
 def first_clash(target: Target, motion: Motion, *, progress: Progress | None = None) -> clashes.Clash | None:

@@ -2,19 +2,14 @@
 
 from __future__ import annotations
 
-import re
 import zipfile
 import zlib
 from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING
 from xml.etree import ElementTree
 
 from kinjoint.errors import KinJointError, require_within_limit
 from kinjoint_wb.nesting import inside_out
-
-if TYPE_CHECKING:
-    from kinjoint_wb.placed import Document
 
 # The last three are for a packing method, a password and an XML encoding that Python does not know.
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, SyntaxError, ValueError, RuntimeError, LookupError)
@@ -86,15 +81,3 @@ def require_no_cycle(documents: dict[Path, ElementTree.Element], subject: str) -
 
 def object_types(stored: ElementTree.Element) -> dict[str, str]:
     return {entry.get("name", ""): entry.get("type", "") for entry in stored.findall("Objects/Object")}
-
-
-def newer_release(document: Document | ElementTree.Element) -> str:
-    """The release that saved a document, open or stored, if it is later than the running one; else empty."""
-    import FreeCAD
-
-    if isinstance(document, ElementTree.Element):
-        version = document.get("ProgramVersion", "")
-    else:
-        version = document.getProgramVersion()
-    saved, running = (tuple(map(int, re.findall(r"\d+", text)[:2])) for text in (version, str(FreeCAD.Version())))
-    return ".".join(map(str, saved)) if saved > running else ""

@@ -73,6 +73,15 @@ def is_array(obj: DocumentObject) -> bool:
     return is_link(obj) and getattr(obj, "ElementCount", 0) > 0
 
 
+def element_count(obj: DocumentObject) -> int:
+    """Of a link array, or of one of Draft's, whose properties have other names."""
+    if not obj.hasExtension("App::LinkBaseExtension"):
+        return 0
+    return int(
+        getattr(obj, obj.getLinkExtPropertyName("ElementCount") if hasattr(obj, "ExpandArray") else "ElementCount", 0)
+    )
+
+
 def linked(obj: DocumentObject) -> DocumentObject:
     """What a link shows in the end. FreeCAD's own answer stops at an array."""
     obj = obj.getLinkedObject()
@@ -134,7 +143,7 @@ class Placed:
         placed = self
         for name in names:
             holder = placed.object
-            if name.isdigit() and is_array(holder) and int(name) < holder.ElementCount:
+            if name.isdigit() and int(name) < element_count(holder):
                 placed = placed.child(holder.ElementList[int(name)] if holder.ElementList else int(name))
                 continue
             elements = getattr(holder, "ElementList", [])

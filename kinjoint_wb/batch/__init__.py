@@ -9,6 +9,7 @@ from contextlib import suppress
 from typing import NoReturn
 
 from kinjoint_wb.cli.outcome import UNUSABLE
+from kinjoint_wb.dependencies import python_advice
 
 
 def main(*words: object) -> NoReturn:
@@ -17,6 +18,9 @@ def main(*words: object) -> NoReturn:
         raise RuntimeError("This would close FreeCAD. Run it with FreeCADCmd, or run `kinjoint check` in a terminal.")
     status = UNUSABLE
     try:
+        if python_advice():
+            print(f"kinjoint: {python_advice()}", file=sys.stderr)
+            sys.exit(UNUSABLE)
         from kinjoint_wb.cli import main as command_line
 
         status = command_line.main(["check", *map(str, words)])

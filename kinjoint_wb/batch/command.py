@@ -14,7 +14,7 @@ from kinjoint.formats.files import write_text
 from kinjoint.geometry.quantities import quantity
 from kinjoint.rigidity.words import listing, plural
 from kinjoint_wb.batch.cluster import check_on_cluster
-from kinjoint_wb.batch.finding import SUFFIXES, find, is_other_json
+from kinjoint_wb.batch.finding import find, is_checkable, is_other_json
 from kinjoint_wb.batch.reports import headline, json_report, junit_report, printable, text_report
 from kinjoint_wb.batch.runner import check_here
 from kinjoint_wb.batch.verdict import Job, Verdict
@@ -54,7 +54,7 @@ def _require_writable(outputs: Sequence[Path], inputs: Sequence[Path]) -> None:
     taken = {os.path.realpath(path) for path in inputs}
     for path in outputs:
         real, suffix = os.path.realpath(path), path.suffix.lower()
-        is_model = os.path.isfile(path) and not is_other_json(path) if suffix == ".json" else suffix in SUFFIXES
+        is_model = os.path.isfile(path) and not is_other_json(path) if suffix == ".json" else is_checkable(path)
         if real in taken or is_model:
             raise KinJointError(f"{path} is the name of a model, an input or another output. Choose another name.")
         folder = path.absolute().parent

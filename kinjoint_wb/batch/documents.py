@@ -19,6 +19,7 @@ from kinjoint_wb.read.builtin_parts import ASSEMBLY
 from kinjoint_wb.read.document import read_document
 from kinjoint_wb.read.files import open_document
 from kinjoint_wb.read.sketch import bare_sketches
+from kinjoint_wb.release import has_assemblies, named, running_release
 from kinjoint_wb.stored import expected_mobility
 
 
@@ -51,8 +52,8 @@ def read_cad_file(job: Job, reading: Reading) -> None:
 def _require_loadable(path: Path) -> None:
     """FreeCAD opens such a file without complaint, and leaves out what it cannot load."""
     types = object_types(stored_document(path)).values()
-    if ASSEMBLY in types and int(FreeCAD.Version()[0]) < 1:
-        running = ".".join(FreeCAD.Version()[:2])
+    if ASSEMBLY in types and not has_assemblies():
+        running = named(running_release())
         raise KinJointError(f"FreeCAD {running} cannot load this assembly or its joints. Check it with 1.0 or later.")
 
 

@@ -13,11 +13,14 @@ from kinjoint.formats.files import read_text
 from kinjoint.model.assembly import natural_order
 from kinjoint_wb.batch.links import Links
 from kinjoint_wb.batch.verdict import Job, Verdict, failure
-from kinjoint_wb.cli.arguments import CAD_SUFFIXES
+from kinjoint_wb.file_kinds import cad_kind
 
-SUFFIXES = (*CAD_SUFFIXES, ".asmt", ".json")
 _KINDS = ".FCStd, STEP, IGES, BREP, .asmt or .json"
 _BACKUP = re.compile(r"\.(fcbak|fcstd\d+)$", re.IGNORECASE)
+
+
+def is_checkable(path: Path) -> bool:
+    return bool(cad_kind(path)) or path.suffix.lower() in (".asmt", ".json")
 
 
 def is_other_json(path: Path) -> bool:
@@ -65,7 +68,7 @@ def _files_of(top: Path) -> list[tuple[Path, str]]:
         raise KinJointError(f"The folder {top} holds no {_KINDS} file. Check the path.")
     if not os.path.exists(top):
         raise KinJointError(f"There is no file or folder {top}. Check the path.")
-    if top.suffix.lower() not in SUFFIXES:
+    if not is_checkable(top):
         raise KinJointError(f"Cannot check {top}. Give a folder, or an {_KINDS} file.")
     return [(top, _fault(top))]
 
@@ -89,7 +92,7 @@ def _walk(folder: Path, seen: set[str]) -> Iterator[tuple[Path, str]]:
             yield from () if path.name.startswith(".") else _walk(path, seen)
         elif _BACKUP.search(path.name):
             yield path, ""
-        elif path.suffix.lower() in SUFFIXES:
+        elif is_checkable(path):
             yield path, "" if path.name.startswith(".") else _fault(path)
 
 

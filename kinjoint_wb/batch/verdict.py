@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
-from kinjoint_wb.cli.arguments import CAD_SUFFIXES
+from kinjoint_wb.file_kinds import cad_kind
 
 Kind = Literal["conflict", "broken", "mobility", "unsolved", "unreadable", "crash", "timeout"]
 # With these the file was read and found wrong. With the others it could not be judged.
@@ -24,7 +24,7 @@ class Job(NamedTuple):
 
     @property
     def needs_freecad(self) -> bool:
-        return Path(self.path).suffix.lower() in CAD_SUFFIXES
+        return bool(cad_kind(Path(self.path)))
 
 
 @dataclass(frozen=True)

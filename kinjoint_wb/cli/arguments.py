@@ -8,15 +8,14 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from kinjoint_wb.cli.check_arguments import add_check
-
-CAD_SUFFIXES = (".fcstd", ".step", ".stp", ".iges", ".igs", ".brep", ".brp")
-
+from kinjoint_wb.file_kinds import cad_kind
 
 # Options that need solids, by their names among the arguments.
 FOR_SOLIDS = {
     name: "--" + name.replace("_", "-")
     for name in (
         "assembly",
+        "simulation",
         "clearance",
         "without",
         "pair",
@@ -61,6 +60,7 @@ def _add_reading(command: argparse.ArgumentParser, output: str, suffixes: str = 
         "--ground", action="append", default=[], metavar="PART", help="hold this part instead; may be repeated"
     )
     command.add_argument("--assembly", metavar="NAME", help="read only this assembly or sketch of the document")
+    command.add_argument("--simulation", metavar="NAME", help="take the drivers from this simulation of the document")
     command.add_argument(
         "-o", "--output", type=Path, metavar=f"OUT{suffixes}", help=output, required=command.prog.endswith("export")
     )
@@ -178,4 +178,4 @@ def parser() -> argparse.ArgumentParser:
 def needs_freecad(arguments: argparse.Namespace) -> bool:
     writes_cad = arguments.command in ("example", "export", "edit")
     files = (getattr(arguments, name, None) for name in ("file", "output", "links")[: 3 if writes_cad else 1])
-    return any(file and file.suffix.lower() in CAD_SUFFIXES for file in files)
+    return any(file and cad_kind(file) for file in files)

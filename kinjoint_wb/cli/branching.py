@@ -11,8 +11,9 @@ from kinjoint import KinJointError
 from kinjoint.freeform.branches import TOLERANCE
 from kinjoint.geometry.quantities import quantity
 from kinjoint.progress import Progress
-from kinjoint_wb.cli.arguments import CAD_SUFFIXES, FOR_SOLIDS
+from kinjoint_wb.cli.arguments import FOR_SOLIDS
 from kinjoint_wb.cli.subject import open_subject
+from kinjoint_wb.file_kinds import cad_kind
 
 
 def branches(arguments: Namespace, progress: Progress | None) -> tuple[str, dict[str, Any]]:
@@ -46,7 +47,7 @@ def branches(arguments: Namespace, progress: Progress | None) -> tuple[str, dict
 
 
 def _check_output(arguments: Namespace) -> None:
-    suffix = ".FCStd" if arguments.file.suffix.lower() in CAD_SUFFIXES else ".json"
+    suffix = ".FCStd" if cad_kind(arguments.file) else ".json"
     if arguments.output is None and arguments.switch is not None:
         raise KinJointError(f"--switch writes a copy, and changes no input. Add -o OUT{suffix}.")
     if arguments.output and arguments.output.suffix.lower() != suffix.lower():

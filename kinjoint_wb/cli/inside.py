@@ -52,17 +52,18 @@ def serve(request: dict[str, Any]) -> None:
     try:
         os.chdir(request["folder"])
         _load("kinjoint_wb", request["packages"]["kinjoint_wb"])
-        from kinjoint_wb.cli.main import run_here
         from kinjoint_wb.dependencies import installation_advice
 
-        if not (advice := installation_advice()):
-            _load("kinjoint", request["packages"]["kinjoint"])
+        advice = installation_advice()
+        if advice:
+            return _send(REPLY, (2, "", advice))
+        _load("kinjoint", request["packages"]["kinjoint"])
+        from kinjoint_wb.cli.main import run_here
+
         if "words" in request:
             _send(
                 REPLY, run_here(request["words"], lambda *step: _send(PROGRESS, step), lambda text: _send(NOTE, text))
             )
-        elif advice:
-            _send(REPLY, (2, "", advice))
         else:
             _check_files(request["job"])
     except BaseException as error:

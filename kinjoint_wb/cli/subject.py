@@ -15,7 +15,8 @@ from kinjoint.errors import UnknownNameError
 from kinjoint.geometry.quantities import optional_quantity
 from kinjoint.model.solid import Solid
 from kinjoint.progress import Progress
-from kinjoint_wb.cli.arguments import CAD_SUFFIXES, FOR_SOLIDS
+from kinjoint_wb.cli.arguments import FOR_SOLIDS
+from kinjoint_wb.file_kinds import bare_name, cad_kind
 
 
 class ModelFile:
@@ -41,9 +42,9 @@ class CadFile:
     def __init__(self, arguments: Namespace, progress: Progress | None) -> None:
         from kinjoint_wb.read.document import is_target, read_document
         from kinjoint_wb.read.files import open_document
+        from kinjoint_wb.read.simulations import reading_for
         from kinjoint_wb.read.solids import with_ids
         from kinjoint_wb.stored import stored_choices
-        from kinjoint_wb.write.simulation import stored_simulation
 
         if getattr(arguments, "unit", None):
             raise KinJointError(f"{arguments.file} has its own unit. Leave out --unit.")
@@ -62,15 +63,16 @@ class CadFile:
             clearance = stored.clearance if typed is None else typed
             without, pairs = (*stored.without, *arguments.without), (*stored.pairs, *arguments.pair)
             self.choices = with_ids(self.document, kinjoint.Choices(clearance, without, pairs, stored.ground))
-        kept = stored_simulation(self.document) if arguments.command == "simulate" else None
-        source = kept.source if kept and arguments.source == "auto" else arguments.source
-        self.ground = kept.ground if kept and kept.source == source else ()
-        assembly: Assembly = read_document(self.target, source, self.choices, progress)
+        simulated = arguments.command == "simulate" or arguments.simulation
+        kept, ground = reading_for(self.document, arguments.simulation) if simulated else ("auto", ())
+        source = kept if arguments.source == "auto" else arguments.source
+        self.ground = ground if kept == source else ()
+        assembly: Assembly = read_document(self.target, source, self.choices, progress, arguments.simulation)
         if assembly.source == "constraints" and (arguments.without or arguments.pair):
             raise KinJointError(
                 "--pair and --without are for contacts, and this file has joints. Add --source contacts."
             )
-        self.assembly = replace(assembly, name=arguments.file.stem)
+        self.assembly = replace(assembly, name=bare_name(arguments.file))
 
     @cached_property
     def survey(self) -> Survey:
@@ -116,6 +118,6 @@ def open_subject(arguments: Namespace, progress: Progress | None) -> ModelFile |
     suffix = arguments.file.suffix.lower()
     if suffix in (".json", ".asmt"):
         return ModelFile(arguments)
-    if suffix in CAD_SUFFIXES:
+    if cad_kind(arguments.file):
         return CadFile(arguments, progress)
     raise KinJointError(f"Cannot read {arguments.file}. Give an .FCStd, STEP, IGES, BREP, .asmt or .json file.")

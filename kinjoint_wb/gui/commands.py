@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import FreeCAD
 import FreeCADGui
 
-from kinjoint_wb.dependencies import installation_advice
+from kinjoint_wb.gui.installing import ensure_packages
 from kinjoint_wb.gui.qt import QtWidgets
 from kinjoint_wb.gui.resources import QT_TRANSLATE_NOOP, icon
 
@@ -22,8 +22,8 @@ def complain(message: str) -> None:
 
 def guarded(action: Callable[[], None]) -> None:
     """Run an action, and show what is wrong with the input as a message and not as a traceback."""
-    if advice := installation_advice():
-        return complain(advice)
+    if not ensure_packages():
+        return
     from kinjoint import KinJointError
     from kinjoint.progress import CancelledError
 

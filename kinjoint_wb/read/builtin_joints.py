@@ -10,9 +10,12 @@ import Part
 
 from kinjoint.geometry.pose import Pose
 from kinjoint.model.constraint import NO_LIMITS, Constraint, Limits
+from kinjoint.model.kinds import COUPLINGS
 from kinjoint_wb.placed import DocumentObject, Placed, Placement, pose_of
 from kinjoint_wb.read.builtin_distance import Element, element_of, meaning
-from kinjoint_wb.read.builtin_parts import Reference, UnusableError, resolve
+from kinjoint_wb.read.builtin_flexible import resolve_in
+from kinjoint_wb.read.builtin_parts import Reference, UnusableError
+from kinjoint_wb.read.mates import holds
 
 KINDS = {
     "Fixed": "fixed",
@@ -44,19 +47,10 @@ class End:
 
     @property
     def world(self) -> Placement:
-        return self.reference.holder.placement * self.stored
+        return self.reference.shift * self.reference.holder.placement * self.stored
 
     def frame(self, world: Placement | None = None) -> Pose:
         return pose_of(self.part.placement.inverse() * (self.world if world is None else world))
-
-
-def is_joint(obj: DocumentObject) -> bool:
-    return hasattr(obj, "JointType") and hasattr(obj, "Placement1")
-
-
-def is_suppressed(joint: DocumentObject) -> bool:
-    # 1.0 adds Activated to a joint from 1.1, and always sets it, so both must be asked.
-    return bool(getattr(joint, "Suppressed", False) or not getattr(joint, "Activated", True))
 
 
 def ends_of(assembly: DocumentObject, joint: DocumentObject) -> tuple[End, End]:
@@ -69,16 +63,38 @@ def ends_of(assembly: DocumentObject, joint: DocumentObject) -> tuple[End, End]:
 
 
 def _end(assembly: DocumentObject, joint: DocumentObject, side: str) -> End:
-    reference = resolve(assembly, getattr(joint, f"Reference{side}"))
+    reference = resolve_in(assembly, joint, getattr(joint, f"Reference{side}"))
     element = Element()
-    if reference.element.lstrip("?").startswith(("Face", "Edge", "Vertex")):
+    if reference.missing:
+        # Only a Distance joint takes its meaning from the shape.
+        if joint.JointType == "Distance":
+            raise UnusableError(reference.missing)
+    elif reference.element.lstrip("?").startswith(("Face", "Edge", "Vertex")):
         try:
-            element = element_of(Part.getShape(reference.holder.object.getLinkedObject()).getElement(reference.element))
+            element = element_of(Part.getShape(_shown(reference.holder)).getElement(reference.element))
         except (Part.OCCError, FreeCAD.Base.FreeCADError, IndexError, ValueError) as error:
             if joint.JointType == "Distance" or not getattr(joint, f"Detach{side}", False):
                 lost = f"{reference.element.lstrip('?')} of '{reference.holder.label}'"
                 raise UnusableError(f"{lost} no longer exists. Edit the joint and pick it again") from error
     return End(reference, getattr(joint, f"Placement{side}"), element)
+
+
+def _shown(holder: Placed) -> DocumentObject:
+    """The object whose elements a reference numbers. For one copy in an array, that is the array's source."""
+    obj = holder.object
+    source = obj.getLinkExtProperty("LinkedObject") if isinstance(holder.path[-1], int) else obj
+    return (source[0] if isinstance(source, tuple) else source).getLinkedObject()
+
+
+def reading_of_datums(joint: DocumentObject, ends: tuple[End, End]) -> list[str]:
+    """A warning where FreeCAD's solver takes a Distance joint for more than its author meant."""
+    holders = [end.reference.holder.object for end in ends if joint.JointType == "Distance" and not end.element.kind]
+    return [
+        f"{joint.Label} is on the datum '{obj.Label}'. FreeCAD solves that as a distance between two planes, which "
+        "also keeps them parallel, and so it is counted. Pick a vertex or an edge to leave them free to tilt."
+        for obj in holders
+        if obj.TypeId.endswith(("::Point", "::Line", "::DatumPoint", "::DatumLine"))
+    ][:1]
 
 
 def _number(joint: DocumentObject, name: str) -> float:
@@ -110,6 +126,10 @@ def constraint_of(joint: DocumentObject, ends: tuple[End, End], sliders: list[tu
     elif kind in ("screw", "rack"):
         value, reverse = _number(joint, "Distance"), _sliding_end(ends, sliders) == 1
     first, second = ends[::-1] if reverse else ends
+    for end in (end for end in ends if end.reference.assumed):
+        # The frame may be against something within the missing part. It is not, if the joint holds as saved.
+        if kind in COUPLINGS or not holds(kind, value, first.world, second.world):
+            raise UnusableError(end.reference.missing)
     return Constraint(
         joint.Name,
         kind,

@@ -3,14 +3,28 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+
+import FreeCAD
 
 from kinjoint.model.assembly import Reason
-from kinjoint_wb.placed import Document, DocumentObject, Placed, is_array, is_folder, is_link, without_history
+from kinjoint_wb.placed import (
+    Document,
+    DocumentObject,
+    Placed,
+    Placement,
+    is_array,
+    is_folder,
+    is_link,
+    linked,
+    without_history,
+)
 from kinjoint_wb.read.bodies import missing_target
+from kinjoint_wb.release import release_of, running_release
 
 ASSEMBLY = "Assembly::AssemblyObject"
-_SUB_ASSEMBLY = "Assembly::AssemblyLink"
+SUB_ASSEMBLY = "Assembly::AssemblyLink"
+JOINT_FOLDER = "Assembly::JointGroup"
 _DATUMS = ("App::Origin", "App::OriginFeature", "App::LocalCoordinateSystem", "App::DatumElement")
 
 
@@ -24,11 +38,36 @@ class UnusableError(Exception):
 
 @dataclass(frozen=True)
 class Reference:
-    """`part` is what moves. The joint's frame is given against `holder`, which has the `element`."""
+    """`part` is what moves. The joint's frame is given against `holder`, which has the `element`.
+
+    `shift` takes the holder to where the part has it, if the part is a copy. `missing` says why the element cannot be
+    looked at. The holder is then `assumed` if the reference went on below the link that is missing.
+    """
 
     part: Placed
     holder: Placed
     element: str
+    shift: Placement = field(default_factory=FreeCAD.Placement)
+    missing: str = ""
+    assumed: bool = False
+
+
+def is_joint(obj: DocumentObject) -> bool:
+    return hasattr(obj, "JointType") and hasattr(obj, "Placement1")
+
+
+def is_suppressed(obj: DocumentObject) -> bool:
+    """A joint, or an array's element."""
+    # 1.0 adds Activated to a joint from 1.1, and always sets it, so both must be asked.
+    if is_joint(obj):
+        return bool(getattr(obj, "Suppressed", False) or not getattr(obj, "Activated", True))
+    # A link would answer for its target, and a feature of PartDesign that is suppressed still has a shape.
+    return "Suppressed" in obj.PropertiesList and obj.Suppressed is True and not obj.isDerivedFrom("Part::Feature")
+
+
+def assembly_of(joint: DocumentObject) -> DocumentObject | None:
+    """The one that solves it."""
+    return next((step for step in reversed(Placed.of(joint).path) if step.TypeId == ASSEMBLY), None)
 
 
 def top_assemblies(document: Document) -> list[DocumentObject]:
@@ -40,7 +79,7 @@ def top_assemblies(document: Document) -> list[DocumentObject]:
 
 
 def _is_flexible(obj: DocumentObject) -> bool:
-    return obj.TypeId == _SUB_ASSEMBLY and not obj.Rigid
+    return obj.TypeId == SUB_ASSEMBLY and not obj.Rigid
 
 
 def _holds_parts(obj: DocumentObject) -> bool:
@@ -54,7 +93,7 @@ def is_fixed_datum(obj: DocumentObject) -> bool:
 
 def is_part(obj: DocumentObject) -> bool:
     """The inputs of a boolean or a pattern lie in the assembly beside their result, but are no parts."""
-    if hasattr(obj, "KinJointRole") or not (is_link(obj) or obj.isDerivedFrom("App::GeoFeature")):
+    if hasattr(obj, "KinJointRole") or is_suppressed(obj) or not (is_link(obj) or obj.isDerivedFrom("App::GeoFeature")):
         return False
     users = (user for user in obj.InList if user.isDerivedFrom("Part::Feature") and not is_link(user))
     return obj.Visibility or not any(
@@ -86,15 +125,16 @@ def resolve(assembly: DocumentObject, reference: tuple[DocumentObject, list[str]
     root, subnames = reference
     *names, element = (subnames[0] if subnames else "").split(".")
     placed = Placed.of(root)
-    for name in [*without_history(names), None]:
-        if missing := missing_target(placed.object):
-            raise UnusableError(f"'{placed.object.Label}' has no shape, as {missing} is missing. Restore it")
-        if name is not None:
-            if (below := placed.follow([name])) is None:
-                raise UnusableError(f"it refers to '{name}', which no longer exists. Edit the joint, or delete it")
-            placed = below
+    below, missing = without_history(names), missing_target(placed.object)
+    while below and not missing:
+        if (inner := placed.follow([name := below.pop(0)])) is None:
+            raise UnusableError(f"it refers to '{name}', which no longer exists. Edit the joint, or delete it")
+        placed, missing = inner, missing_target(inner.object)
+    if suppressed := [step for step in placed.path if not isinstance(step, int) and is_suppressed(step)]:
+        raise UnusableError(f"'{suppressed[0].Label}' is suppressed", "suppressed")
     part = _moving_part(assembly, placed)
-    return Reference(part, _holder(placed, len(part.path)), element)
+    missing = missing and f"'{placed.object.Label}' has no shape, as {missing} is missing. Restore it"
+    return Reference(part, _holder(placed, len(part.path)), element, missing=missing, assumed=bool(below))
 
 
 def _moving_part(assembly: DocumentObject, placed: Placed) -> Placed:
@@ -109,8 +149,23 @@ def _moving_part(assembly: DocumentObject, placed: Placed) -> Placed:
 def _holder(placed: Placed, least: int) -> Placed:
     """A PartDesign feature stands for its whole body; a sketch or a datum has a placement of its own."""
     path = placed.path
+    if running_release() < (1, 1) and is_of_a_body(placed) and not _is_from_1_1(path[0].Document):
+        return Placed(path[:-2])
     while len(path) > least and not isinstance(path[-1], int) and not is_link(path[-1]):
         if not path[-1].isDerivedFrom("PartDesign::Feature"):
             break
         path = path[:-1]
     return Placed(path)
+
+
+def is_of_a_body(placed: Placed) -> bool:
+    """A plane or an axis of a PartDesign body's origin. FreeCAD 1.0 gives a frame on one against the body."""
+    return (
+        len(placed.path) > 2
+        and getattr(placed.path[-2], "TypeId", "") == "App::Origin"
+        and linked(Placed(placed.path[:-2]).object).TypeId == "PartDesign::Body"
+    )
+
+
+def _is_from_1_1(document: Document) -> bool:
+    return release_of(document.getProgramVersion()) >= (1, 1)

@@ -68,7 +68,10 @@ class Declared:
         shapes, whole = BodyReader(), {Placed.of(source).id for source in sources}
         # An assembly is a body only as the ground of its own parts, and then has no shape.
         bodies = [
-            shapes.body(placed, body in self.grounded, shaped=body not in whole) for body, placed in self.parts.items()
+            shapes.body(
+                placed, body in self.grounded, shaped=body not in whole and getattr(placed.object, "Rigid", True)
+            )
+            for body, placed in self.parts.items()
         ]
         return Assembly(
             bodies=tuple(body for body in bodies if body.box or body.id in self.needed),

@@ -6,30 +6,28 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
-import FreeCAD
-
 from kinjoint.contact.choices import Choices
 from kinjoint.contact.intent import clearance_of, recognise
 from kinjoint.contact.survey import NothingToTouchError, Survey, survey
 from kinjoint.errors import KinJointError, UnknownNameError
 from kinjoint.model.assembly import Assembly
 from kinjoint.progress import Progress
-from kinjoint_wb.archive import newer_release, object_types, stored_document
+from kinjoint_wb.archive import object_types, stored_document
 from kinjoint_wb.placed import Document, DocumentObject, document_of, is_asm3
 from kinjoint_wb.read.a2plus import a2plus_constraints, read_a2plus
 from kinjoint_wb.read.asm3 import read_asm3
 from kinjoint_wb.read.asm3_elements import asm3_assemblies
 from kinjoint_wb.read.asm4 import NO_JOINTS, asm4_assemblies, is_asm4
 from kinjoint_wb.read.builtin import read_builtin
-from kinjoint_wb.read.builtin_motions import with_motions
 from kinjoint_wb.read.builtin_parts import ASSEMBLY, top_assemblies
 from kinjoint_wb.read.diagram import is_sketch
 from kinjoint_wb.read.files import DAMAGE
+from kinjoint_wb.read.simulations import with_simulation
 from kinjoint_wb.read.sketch import lone_sketch, read_sketch
 from kinjoint_wb.read.solids import read_solids
 from kinjoint_wb.read.soundness import require_sound
+from kinjoint_wb.release import has_assemblies, named, newer_release, running_release
 from kinjoint_wb.stored import stored_choices
-from kinjoint_wb.write.simulation import stored_simulation
 
 SOURCES = ("auto", "constraints", "contacts")
 
@@ -39,10 +37,10 @@ def read_document(
     source: str = "auto",
     choices: Choices | None = None,
     progress: Progress | None = None,
+    simulation: str | None = None,
 ) -> Assembly:
     """`target` is a document, or one assembly or container in it. `choices` default to those stored there."""
-    assembly, kept = _read(target, source, choices, progress), stored_simulation(document_of(target))
-    return kept.applied(assembly) if kept else assembly
+    return with_simulation(_read(target, source, choices, progress), document_of(target), simulation)
 
 
 def _read(
@@ -78,7 +76,7 @@ def _readers(target: Document | DocumentObject) -> dict[str, Callable[[], Assemb
     """For each workbench that has constraints here, the newest first."""
     document, readers = document_of(target), dict[str, Callable[[], Assembly]]()
     if builtin := top_assemblies(document) if target is document else [target] * (target.TypeId == ASSEMBLY):
-        readers["FreeCAD's own Assembly"] = lambda: with_motions(read_builtin(builtin), document)
+        readers["FreeCAD's own Assembly"] = lambda: read_builtin(builtin)
     if asm3 := asm3_assemblies(target):
         readers["Assembly3"] = lambda: read_asm3(asm3)
     if target is document and a2plus_constraints(document):
@@ -118,9 +116,9 @@ def _from_contacts(target: Document | DocumentObject, choices: Choices | None, p
 
 
 def _version_warnings(document: Document) -> list[str]:
-    running, file = ".".join(FreeCAD.Version()[:2]), Path(document.FileName)
-    if running.startswith("0.") and file.is_file() and ASSEMBLY in object_types(stored_document(file)).values():
+    running, file = named(running_release()), Path(document.FileName)
+    if not has_assemblies() and file.is_file() and ASSEMBLY in object_types(stored_document(file)).values():
         return [f"FreeCAD {running} cannot load the assembly in '{document.Label}' or its joints. Use 1.0 or later."]
-    if newer := newer_release(document):
+    if newer := newer_release(document.getProgramVersion()):
         return [f"FreeCAD {newer} saved this document, and {running} may not load all of it. Use {newer} to be sure."]
     return []

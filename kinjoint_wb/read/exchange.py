@@ -8,9 +8,11 @@ from pathlib import Path
 
 from kinjoint.errors import KinJointError, require_within_limit
 from kinjoint.formats.files import encoding_of, read_bytes
+from kinjoint_wb.file_kinds import bare_name, cad_kind
 from kinjoint_wb.nesting import inside_out
+from kinjoint_wb.read.step_names import in_unicode
+from kinjoint_wb.read.unpacking import unpacked
 
-FORMATS = {".step": "STEP", ".stp": "STEP", ".iges": "IGES", ".igs": "IGES", ".brep": "BREP", ".brp": "BREP"}
 _ENDINGS = {
     "STEP": re.compile(rb"END-ISO-10303-21", re.IGNORECASE),
     "IGES": re.compile(rb"S[ \d]{7}G[ \d]{7}D[ \d]{7}P[ \d]{7}"),
@@ -26,11 +28,12 @@ _USE = re.compile(rb"NEXT_ASSEMBLY_USAGE_OCCURRENCE\s*\([^#;]*(#\d+)\s*,\s*(#\d+
 
 
 def prepared(path: Path, folder: Path) -> tuple[Path, str]:
-    """The file, or a copy in `folder` that FreeCAD can read; and a warning if some of it is missing."""
-    kind, stored = FORMATS[path.suffix.lower()], read_bytes(path)
-    data = stored.removeprefix(b"\xef\xbb\xbf")
-    if (encoding := encoding_of(stored)) != "utf-8-sig":
-        data = stored.decode(encoding, errors="replace").encode()
+    """The file, or a copy in `folder` that FreeCAD can read; and a warning if some of it is missing or guessed."""
+    kind, stored = cad_kind(path), read_bytes(path)
+    data = unpacked(stored, path)
+    if (encoding := encoding_of(data)) != "utf-8-sig":
+        data = data.decode(encoding, errors="replace").encode()
+    data = data.removeprefix(b"\xef\xbb\xbf")
     # Some transfers fill the last block with zeros. A signature may follow a STEP file's end.
     data = data.rstrip(b"\0")
     if not _ENDINGS[kind].search(data[-65536:]):
@@ -38,10 +41,13 @@ def prepared(path: Path, folder: Path) -> tuple[Path, str]:
     bare = _TEXTS.sub(b"", data) if kind == "STEP" else data
     if _NOT_FINITE[kind].search(bare):
         raise KinJointError(f"{path} holds NaN or infinity in place of a number. Repair the part, and export it again.")
-    warning = _survey_step(bare, str(path)) if kind == "STEP" else ""
-    if data == stored and str(path).isprintable():
+    warning = ""
+    if kind == "STEP":
+        data, guess = in_unicode(data)
+        warning = f"{_survey_step(bare, str(path))} {guess}".strip()
+    if data == stored and str(path).isprintable() and path.suffix.lower() not in (".gz", ".stpz"):
         return path, warning
-    (copy := folder / path.name.encode(errors="replace").decode()).write_bytes(data)
+    (copy := folder / f"{bare_name(path).encode(errors='replace').decode()}.{kind.lower()}").write_bytes(data)
     return copy, warning
 
 

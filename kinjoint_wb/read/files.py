@@ -11,10 +11,13 @@ import Import
 import Part
 
 from kinjoint.errors import KinJointError
-from kinjoint_wb.archive import newer_release, require_no_cycle, require_whole, stored_documents
+from kinjoint_wb.archive import require_no_cycle, require_whole, stored_documents
+from kinjoint_wb.file_kinds import bare_name, cad_kind
 from kinjoint_wb.placed import Document, Shape
 from kinjoint_wb.read.ascii_names import loadable_copy
-from kinjoint_wb.read.exchange import FORMATS, prepared
+from kinjoint_wb.read.exchange import prepared
+from kinjoint_wb.release import newer_release
+from kinjoint_wb.write.colours import keep_colours
 from kinjoint_wb.write.transaction import new_document
 
 # In a document's Meta, so that a copy which is saved from it still says so.
@@ -22,14 +25,14 @@ DAMAGE = "KinJointDamage"
 
 
 def open_document(path: Path) -> Document:
-    if (suffix := path.suffix.lower()) == ".fcstd":
+    if (kind := cad_kind(path)) == "FCStd":
         return _open_native(path)
-    if suffix not in FORMATS:
+    if not kind:
         raise KinJointError(f"Cannot open {path}. Give an .FCStd, STEP, IGES or BREP file: meshes have no solids.")
     with tempfile.TemporaryDirectory() as folder:
         readable, warning = prepared(path, Path(folder))
         try:
-            with new_document(re.sub(r"\W", "_", path.stem, flags=re.ASCII)) as document:
+            with new_document(re.sub(r"\W", "_", bare_name(path), flags=re.ASCII)) as document:
                 _import(readable, document)
         except (OSError, RuntimeError, Part.OCCError, FreeCAD.Base.FreeCADError) as error:
             raise KinJointError(f"FreeCAD cannot read {path}: {error}. Export it again.") from error
@@ -39,9 +42,9 @@ def open_document(path: Path) -> Document:
 
 
 def _import(path: Path, document: Document) -> None:
-    if FORMATS[path.suffix.lower()] == "STEP":
+    if cad_kind(path) == "STEP":
         # These settings keep the product tree, whatever the user's import preferences are.
-        Import.insert(str(path), document.Name, merge=False, useLinkGroup=False)
+        keep_colours(Import.insert(str(path), document.Name, merge=False, useLinkGroup=False) or ())
     else:
         for solid in _solids(Part.read(str(path))):
             document.addObject("Part::Feature", "Solid").Shape = solid
@@ -52,7 +55,7 @@ def _open_native(path: Path) -> Document:
     for file, stored in documents.items():
         require_whole(path if file == path.resolve() else file, stored)
     require_no_cycle(documents, str(path))
-    newer = newer_release(documents[path.resolve()])
+    newer = newer_release(documents[path.resolve()].get("ProgramVersion", ""))
     try:
         with tempfile.TemporaryDirectory() as folder:
             loadable = loadable_copy(path, documents, Path(folder)) if newer else path

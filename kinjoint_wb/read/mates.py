@@ -91,11 +91,15 @@ class Mate:
 
     def holds(self, millimetres: float = _HOLDS, radians: float = _HOLDS) -> bool:
         """At the saved pose."""
-        frames = np.array([[array_of(end.world.toMatrix()) for end in (self.first, self.second)]])
-        equations = Equations([rows_of(self.kind, self.value)], frames)
-        return bool(
-            (np.abs(equations.evaluate(frames)[0]) < np.where(equations.in_lengths, millimetres, radians)).all()
-        )
+        return holds(self.kind, self.value, self.first.world, self.second.world, millimetres, radians)
+
+
+def holds(
+    kind: str, value: float, first: Placement, second: Placement, millimetres: float = _HOLDS, radians: float = _HOLDS
+) -> bool:
+    frames = np.array([[array_of(frame.toMatrix()) for frame in (first, second)]])
+    equations = Equations([rows_of(kind, value)], frames)
+    return bool((np.abs(equations.evaluate(frames)[0]) < np.where(equations.in_lengths, millimetres, radians)).all())
 
 
 def number(obj: DocumentObject, name: str) -> float:

@@ -23,7 +23,8 @@ def copies(placed: Placed) -> list[Placed]:
     """The elements of a link array; anything else is its own one copy."""
     obj = placed.object
     if is_array(obj) and placed.path[-1] is obj:
-        return [placed.child(element) for element in obj.ElementList or range(obj.ElementCount)]
+        elements = obj.ElementList or range(obj.ElementCount)
+        return [placed.child(element) for element in elements if not getattr(element, "Suppressed", False)]
     return [placed]
 
 

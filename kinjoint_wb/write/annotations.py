@@ -16,6 +16,7 @@ from kinjoint.errors import KinJointError
 from kinjoint.geometry.pose import Pose
 from kinjoint.geometry.transforms import Array, apply
 from kinjoint.model.body import corners
+from kinjoint.model.layshafts import is_layshaft
 from kinjoint.rigidity.analysis import Analysis
 from kinjoint.rigidity.explain import Explanation
 from kinjoint.rigidity.joint import Joint
@@ -23,6 +24,7 @@ from kinjoint_wb.placed import Document, DocumentObject, Placed, placement_of
 from kinjoint_wb.stored import new_object, role, sole_object, store, with_role
 from kinjoint_wb.write.glyphs import glyph
 from kinjoint_wb.write.looks import Look, apply_look
+from kinjoint_wb.write.restoring import restore_joints
 from kinjoint_wb.write.transaction import undo_step
 
 _TYPES = {"Joints": "App::DocumentObjectGroup", "Labels": "App::DocumentObjectGroup"}
@@ -47,6 +49,7 @@ def look_of(obj: DocumentObject) -> Look:
 def annotate(document: Document, analysis: Analysis, idle: bool = False) -> DocumentObject:
     """Draw the joints that move, reusing the objects that drew the same pairs before."""
     with undo_step(document, "Annotate joints"):
+        restore_joints(document)
         return _Annotator(document, analysis).run(idle)
 
 
@@ -100,6 +103,7 @@ class _Annotator:
         spare = {(role(obj), frozenset(obj.BodyIds)): obj for objects in earlier.values() for obj in objects}
         kept = []
         drawn = [j for j in self.analysis.joints if j.type not in ("fixed", "general") and (idle or not j.idle)]
+        drawn = [joint for joint in drawn if not any(map(is_layshaft, joint.bodies))]
         for joint in drawn:
             for kind, folder in (("Joint", group), ("Label", labels)):
                 kept.append(spare.get((kind, frozenset(joint.bodies))) or self._new(kind, folder))

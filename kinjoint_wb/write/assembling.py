@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
-import FreeCAD
 import numpy as np
 
 from kinjoint import Analysis, KinJointError
@@ -13,12 +12,16 @@ from kinjoint.formats.freecad_origins import better_origins, from_origins
 from kinjoint.formats.freecad_plan import Plan, lean_plan, revised_plan
 from kinjoint.geometry.pose import Pose, matrices
 from kinjoint.model.assembly import Assembly
+from kinjoint.model.body import Body
 from kinjoint.model.constraint import Constraint
+from kinjoint.model.layshafts import is_layshaft
 from kinjoint.rigidity.words import listing
 from kinjoint_wb.placed import Document, DocumentObject, Placed
 from kinjoint_wb.read.builtin import read_builtin
-from kinjoint_wb.read.builtin_joints import is_joint, is_suppressed
+from kinjoint_wb.read.builtin_motions import driven_joints
+from kinjoint_wb.read.builtin_parts import is_joint, is_suppressed
 from kinjoint_wb.read.sketch import sketch_of
+from kinjoint_wb.release import named, running_release
 from kinjoint_wb.stored import with_role
 from kinjoint_wb.write.grounding import ground, grounded_joints, steady
 from kinjoint_wb.write.looks import Look, apply_look
@@ -34,6 +37,7 @@ from kinjoint_wb.write.members import (
 )
 from kinjoint_wb.write.native import JointWriter, has_assembly_workbench, joint_folder, new_assembly, suppress
 from kinjoint_wb.write.proof import STILL, distance_between, doubts, left_out
+from kinjoint_wb.write.restoring import restore_joints
 from kinjoint_wb.write.simulation import stored_simulation
 from kinjoint_wb.write.transaction import undo_step
 
@@ -49,7 +53,7 @@ class Made:
 
 def require_assembly_workbench() -> None:
     if not has_assembly_workbench():
-        running = ".".join(FreeCAD.Version()[:2])
+        running = named(running_release())
         raise KinJointError(f"FreeCAD {running} has no Assembly workbench to write joints for. Use 1.0 or later.")
 
 
@@ -58,18 +62,19 @@ def make_assembly(document: Document, analysis: Analysis) -> Made:
     require_assembly_workbench()
     if not analysis.assembly.bodies:
         raise KinJointError(f"'{document.Label}' has no parts to assemble. Add some solids.")
-    if stored := stored_simulation(document):
+    if (stored := stored_simulation(document)) and stored.source == analysis.assembly.source:
         # A driven joint must stay what it is.
         analysis = replace(analysis, assembly=stored.applied(analysis.assembly))
     if sketch_of(document, analysis.assembly):
         raise KinJointError("A sketch has no solids to assemble. Make links for it, and make the assembly of those.")
-    originals = find_originals(document, analysis.assembly.bodies)
+    originals = find_originals(document, _drawn(analysis.assembly))
     home, parts = find_home(document, originals)
     touched = {obj.Name for obj in document.Objects if "Touched" in obj.State}
     with undo_step(document, "Make assembly"):
+        restored = restore_joints(document)
         maker = _Maker(document, analysis, home, parts)
         made = maker.run(originals)
-        if not maker.changed:
+        if not (maker.changed or restored):
             document.abortTransaction()
     for obj in document.Objects:
         if obj.Name not in touched:
@@ -94,7 +99,7 @@ class _Maker:
     def run(self, originals: Mapping[str, Placed]) -> Made:
         model, plan = self.analysis.assembly, self._plan()
         self._gather(originals, better_origins(model, plan.joints))
-        self.changed |= mark_pins(model.bodies, self.parts, self.origins)
+        self.changed |= mark_pins(_drawn(model), self.parts, self.origins)
         plan = self._unless_present(plan)
         writer = JointWriter(self.assembly, self.parts)
         self._ground(writer)
@@ -112,7 +117,7 @@ class _Maker:
     def _gather(self, originals: Mapping[str, Placed], wanted: Mapping[str, Pose]) -> None:
         """Give the assembly each body as a part, at its analysed pose. New parts get the `wanted` origins."""
         added, moved = {}, []
-        for body in self.analysis.assembly.bodies:
+        for body in _drawn(self.analysis.assembly):
             part, original = self.parts.get(body.id), originals[body.id]
             if origin := origin_of(part, body) if part else wanted.get(body.id):
                 self.origins[body.id] = origin
@@ -155,16 +160,18 @@ class _Maker:
     def _plan(self) -> Plan:
         model = self.analysis.assembly
         present = {constraint.name: constraint for constraint in self.present.constraints}
-        foreign = {name for name in present if not self.folder.hasObject(self.document.getObject(name))}
+        # What is no joint of the folder stands for a sub-assembly's, a rigid group, or a gear pair on one axis.
+        own = {joint.Name for joint in self.folder.Group if is_joint(joint)}
+        foreign = {name for name, c in present.items() if name not in own or any(map(is_layshaft, c.bodies))}
         if model.constraints and all(
             c.name in present and c.bodies == present[c.name].bodies for c in model.constraints
         ):
             mended = {c.name for c in model.constraints if not _alike(c, present[c.name])}
-            return revised_plan(self.analysis, foreign, mended)
+            return revised_plan(self.analysis, foreign | driven_joints(self.document), mended - foreign)
         if foreign:
             raise KinJointError(
-                f"'{self.assembly.Label}' has flexible sub-assemblies, whose joints cannot be replaced from here. "
-                "Make them rigid, or analyse the joints instead of the contacts."
+                f"'{self.assembly.Label}' has flexible sub-assemblies, rigid groups or gears on one axis, which cannot "
+                "be replaced from here. Make them rigid or suppress them, or analyse the joints instead."
             )
         return lean_plan(self.analysis)
 
@@ -210,6 +217,10 @@ class _Maker:
         return (
             joint for joint in self.folder.Group if is_joint(joint) and not is_suppressed(joint) and joint.Name in read
         )
+
+
+def _drawn(model: Assembly) -> list[Body]:
+    return [body for body in model.bodies if not is_layshaft(body.id)]
 
 
 def _alike(first: Constraint, second: Constraint) -> bool:

@@ -1,18 +1,39 @@
-"""The colour of a piece of an object's shape, for a copy of that piece."""
+"""The colours of an object's faces, which FreeCAD holds only while it has a GUI."""
 
 from __future__ import annotations
 
 import struct
 import zipfile
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from xml.etree import ElementTree
 
 from kinjoint_wb.placed import DocumentObject, Shape
-from kinjoint_wb.write.looks import Look
+from kinjoint_wb.release import running_release
+from kinjoint_wb.write.looks import Look, apply_look
 
 _Colour = tuple[float, ...]
 # The bytes of one entry in each stored list of face colours, and where in an entry the colour starts.
 _LISTS = {"ShapeAppearance": (24, 4), "DiffuseColor": (4, 0)}
+# What the import of a STEP file found, by the document's Uid and the object's ID, until the document is saved.
+_imported: dict[tuple[str, int], Look] = {}
+
+
+def keep_colours(coloured: Iterable[tuple[DocumentObject, Sequence[_Colour]]]) -> None:
+    """As FreeCAD's import returns them: one colour for an object, or one for each face."""
+    for obj, colours in (pair for pair in coloured if pair[1]):
+        main = max(set(colours), key=colours.count)
+        clear = 1 - main[3] if running_release() >= (1, 1) else main[3]
+        look: Look = {"ShapeColor": tuple(main[:3]), "Transparency": round(100 * clear)}
+        look |= {"DiffuseColor": list(colours)} if len(set(colours)) > 1 else {}
+        if obj.ViewObject:
+            apply_look(obj, look)
+        else:
+            _imported[obj.Document.Uid, obj.ID] = look
+
+
+def imported_look(obj: DocumentObject) -> Look:
+    return _imported.get((obj.Document.Uid, obj.ID), {})
 
 
 def colours_of(source: DocumentObject, whole: Shape, piece: Shape) -> Look:
@@ -26,6 +47,8 @@ def colours_of(source: DocumentObject, whole: Shape, piece: Shape) -> Look:
 
 def _stored_colours(source: DocumentObject) -> list[_Colour]:
     """Without the GUI they are only in the file."""
+    if look := imported_look(source):
+        return list(look.get("DiffuseColor", [look["ShapeColor"]]))
     if not Path(source.Document.FileName).is_file():
         return []
     try:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from kinjoint_wb.placed import DocumentObject
-from kinjoint_wb.read.builtin_joints import is_joint, is_suppressed
+from kinjoint_wb.read.builtin_parts import is_joint, is_suppressed
 from kinjoint_wb.write.native import JointWriter
 
 _FEW_JOINTS = 4

@@ -16,13 +16,12 @@ from kinjoint.model.constraint import Constraint
 from kinjoint_wb.placed import Document, DocumentObject, Placed, Placement, array_of, placement_of
 from kinjoint_wb.read.builtin_distance import Element, element_of, meaning
 from kinjoint_wb.read.builtin_joints import KINDS
-from kinjoint_wb.read.builtin_parts import ASSEMBLY, Reference, resolve
+from kinjoint_wb.read.builtin_parts import ASSEMBLY, JOINT_FOLDER, Reference, resolve
 from kinjoint_wb.read.solids import leaves
 from kinjoint_wb.write.looks import Look
 from kinjoint_wb.write.undoable_links import undoable
 
 _TYPES = {kind: name for name, kind in KINDS.items()}
-_FOLDER = "Assembly::JointGroup"
 # The kinds of element on which FreeCAD's Distance joint is sure of its meaning, the plainest first.
 _ELEMENTS = {
     "point": ("point",),
@@ -46,7 +45,9 @@ def new_assembly(document: Document) -> DocumentObject:
 
 
 def joint_folder(assembly: DocumentObject) -> DocumentObject:
-    return next((obj for obj in assembly.Group if obj.TypeId == _FOLDER), None) or assembly.newObject(_FOLDER, "Joints")
+    return next((obj for obj in assembly.Group if obj.TypeId == JOINT_FOLDER), None) or assembly.newObject(
+        JOINT_FOLDER, "Joints"
+    )
 
 
 def add_marker(assembly: DocumentObject) -> DocumentObject:

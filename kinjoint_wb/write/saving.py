@@ -12,10 +12,16 @@ from xml.etree.ElementTree import Element
 
 from kinjoint.errors import KinJointError
 from kinjoint.formats.files import replacing
-from kinjoint_wb.archive import newer_release, stored_document
+from kinjoint_wb.archive import stored_document
 from kinjoint_wb.placed import Document
+from kinjoint_wb.read.migrations import changed_joints
+from kinjoint_wb.release import newer_release, release_of, running_release
+from kinjoint_wb.write.alpha import invert_alpha
 from kinjoint_wb.write.annotations import look_of
+from kinjoint_wb.write.colours import imported_look
 from kinjoint_wb.write.looks import Look, view_entry
+from kinjoint_wb.write.restoring import restore_joints
+from kinjoint_wb.write.transaction import undo_step
 
 _VIEW = "GuiDocument.xml"
 # FreeCAD writes those of a label as they are, though XML forbids them.
@@ -26,20 +32,25 @@ def save_copy(document: Document, path: Path, looks: Mapping[str, Look] | None =
     """Write the document to `path`. `looks` go by name; of an object that has view data, only visibility changes."""
     if path.suffix.lower() != ".fcstd":
         raise KinJointError(f"A document is saved as .FCStd. End the name '{path}' with that.")
-    if newer := newer_release(document):
+    if newer := newer_release(document.getProgramVersion()):
         raise KinJointError(
             f"FreeCAD {newer} saved '{document.Label}', and saving it here would lose data. Use {newer}."
         )
     source = Path(document.FileName) if Path(document.FileName).is_file() else None
+    original = stored_document(source) if source else None
+    if changed_joints(document):
+        with undo_step(document, "Restore joints"):
+            restore_joints(document)
     with replacing(path) as draft:
         entries = _saved_entries(document, draft)
         stored = ElementTree.fromstring(_CONTROLS.sub(b" ", entries["Document.xml"]))
-        if source:
-            _restore_proxies(stored, stored_document(source))
+        if source and original is not None:
+            _restore_proxies(stored, original)
             _relink(stored, source.resolve().parent, path.resolve().parent)
         entries["Document.xml"] = _xml(stored)
         if _VIEW not in entries:
-            entries |= _view_entries(document, source, looks or {})
+            older = original is not None and release_of(original.get("ProgramVersion", "")) < (1, 1)
+            entries |= _view_entries(document, source, older and running_release() >= (1, 1), looks or {})
         with zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED) as archive:
             for name, data in entries.items():
                 archive.writestr(name, data)
@@ -79,7 +90,9 @@ def _relink(stored: Element, old_folder: Path, new_folder: Path) -> None:
                 link.set("file", (old_folder / file).as_posix())
 
 
-def _view_entries(document: Document, source: Path | None, looks: Mapping[str, Look]) -> dict[str, bytes]:
+def _view_entries(
+    document: Document, source: Path | None, convert: bool, looks: Mapping[str, Look]
+) -> dict[str, bytes]:
     """The source's view data and the files that follow it, in order, for FreeCAD reads them as a stream."""
     entries = {_VIEW: b'<Document SchemaVersion="1"><ViewProviderData/><Camera settings=""/></Document>'}
     if source:
@@ -89,6 +102,8 @@ def _view_entries(document: Document, source: Path | None, looks: Mapping[str, L
             carried += [name for name in names if name.startswith("thumbnails/") and name not in carried]
             entries |= {name: archive.read(name) for name in carried}
     view = ElementTree.fromstring(entries[_VIEW])
+    if convert:
+        invert_alpha(view, entries)
     providers = view.find("ViewProviderData")
     assert providers is not None
     known = {provider.get("name"): provider for provider in providers}
@@ -100,9 +115,10 @@ def _view_entries(document: Document, source: Path | None, looks: Mapping[str, L
             # The GUI hides a new origin. Without it, every container would show its three planes.
             look = {
                 "Visibility": obj.Visibility and obj.TypeId != "App::Origin",
+                **imported_look(obj),
                 **look_of(obj),
                 **looks.get(obj.Name, {}),
             }
-            providers.append(view_entry(obj.Name, look))
+            providers.append(view_entry(obj.Name, look, entries))
     providers.set("Count", str(len(providers)))
     return entries | {_VIEW: _xml(view)}

@@ -30,10 +30,7 @@ class Stored(NamedTuple):
     ground: tuple[str, ...]
 
     def applied(self, assembly: Assembly) -> Assembly:
-        """Joints from contacts and from constraints have different names, so drivers suit only their own."""
-        return (
-            replace(assembly, drivers=self.drivers, timing=self.timing) if assembly.source == self.source else assembly
-        )
+        return replace(assembly, drivers=self.drivers, timing=self.timing)
 
 
 def stored_simulation(document: Document) -> Stored | None:

@@ -9,6 +9,7 @@ from functools import cache
 import FreeCAD
 
 from kinjoint_wb.placed import DocumentObject
+from kinjoint_wb.release import running_release
 
 
 class _Unlinker:
@@ -35,7 +36,7 @@ def _unlinker() -> _Unlinker:
 
 def undoable(obj: DocumentObject) -> DocumentObject:
     """Pass each new link or joint through this."""
-    if FreeCAD.Version()[:2] == ["1", "0"]:
+    if running_release() == (1, 0):
         _unlinker().ours.add((obj.Document.Uid, obj.ID))
     return obj
 

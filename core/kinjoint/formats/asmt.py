@@ -19,6 +19,7 @@ from kinjoint.model.body import Body
 from kinjoint.model.constraint import Constraint
 from kinjoint.model.driver import MOST_STEPS, Driver, Timing, timing_by_interval
 from kinjoint.model.formula import parse_formula
+from kinjoint.model.layshafts import with_layshafts
 
 # Our kind, the key of its value, and whether the solver names the two frames in the other order.
 _JOINTS: dict[str, tuple[str, str, bool]] = {
@@ -82,7 +83,7 @@ def parse_asmt(text: str) -> Assembly:
         reader.add_motion(entry)
     timing = _timing(top.find("SimulationParameters")) if reader.drivers else None
     capped = timing and timing.steps == MOST_STEPS
-    return Assembly(
+    assembly = Assembly(
         tuple(bodies),
         tuple(reader.constraints.values()),
         name,
@@ -92,6 +93,7 @@ def parse_asmt(text: str) -> Assembly:
         timing=timing,
         warnings=(f"Its motion is given {MOST_STEPS:,} steps, which is KinJoint's limit.",) if capped else (),
     )
+    return with_layshafts(assembly)
 
 
 def _timing(entry: Entry | None) -> Timing | None:

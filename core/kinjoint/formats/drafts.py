@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import os
+import secrets
 import shutil
 import subprocess
-import tempfile
 import time
 from contextlib import ExitStack, suppress
 from functools import lru_cache
@@ -28,7 +28,9 @@ class Drafts:
     def __init__(self, folder: Path, cleanup: ExitStack) -> None:
         _remove_abandoned(folder)
         self._folder = folder
-        self.path = Path(tempfile.mkdtemp(_DRAFT, _PREFIX, folder))
+        # Not mkdtemp: on Windows a file keeps the rights of the folder that it was made in, and those would be private.
+        self.path = folder / f"{_PREFIX}{secrets.token_hex(6)}{_DRAFT}"
+        self.path.mkdir()
         self._ready = self.path.with_suffix(_READY)
         # Windows has no such shell. There, what a killed run leaves is removed by a later one.
         with suppress(OSError):

@@ -9,16 +9,14 @@ from pathlib import Path
 
 from kinjoint.errors import KinJointError
 from kinjoint.formats.files import read_text
+from kinjoint.formats.headings import names_time, unit_of
 from kinjoint.geometry.quantities import Quantity, kind_of, plain_unit, split_quantity
 
 _Row = tuple[int, list[str]]
 _STARTS_AS_NUMBER = re.compile(r"['\"]?[-+\N{MINUS SIGN}]?[.,]?\d")
 # A spreadsheet's #N/A or #DIV/0! starts no comment, and nor does a cell of hashes.
 _COMMENT = re.compile(r'^(?:"?#(?![A-Z]+[/!?]|#*[,;\t]\s*[-+]?\d)|sep=).*', re.MULTILINE)
-_TIME = re.compile(r"(?:t|time)(?![a-z])|.*[(\[]m?s[)\]]", re.IGNORECASE)
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}(?![\de])")
-# In brackets, or else a last word as in "angle / rad" and "time_ms". A last "in" or "m" may be no unit.
-_HEADING_UNIT = re.compile(r"[(\[]([^()\[\]]*)[)\]]\W*$|(?:^|[\s_/,])(ms|rad|radians?|rev|cm|inch|inches)$|/\s*(\S+)$")
 
 
 def read_table(path: Path) -> tuple[list[float], list[Quantity]]:
@@ -35,7 +33,7 @@ def read_table(path: Path) -> tuple[list[float], list[Quantity]]:
     if len(rows) < 2:
         raise KinJointError(f"{path} needs two or more rows, each with a time and a value.")
     comma = _has_decimal_commas(path, rows)
-    swapped = any(_TIME.match(cells[1]) and not _TIME.match(cells[0]) for cells in headings[-1:])
+    swapped = any(names_time(cells[1]) and not names_time(cells[0]) for cells in headings[-1:])
     times = _column(path, rows, int(swapped), headings, ("time",), comma)
     for (line, _), before, time in zip(rows[1:], times, times[1:], strict=False):
         if time.value <= before.value:
@@ -57,7 +55,7 @@ def _rows(path: Path) -> list[_Row]:
     spaced = re.fullmatch(r"\S*[^\s,] +[-+]?\d\S*", last)
     separator = next((mark for mark in ";|\t" if mark in last), " " if spaced else ",")
     if separator == " ":
-        text = re.sub(r" +(?=[(\[])", "", text)
+        text = re.sub(r" +(?=[(\[\N{FULLWIDTH LEFT PARENTHESIS}])", "", text)
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
     try:
         rows = [(reader.line_num, [cell.strip() for cell in cells]) for cells in reader]
@@ -83,15 +81,13 @@ def _column(
 ) -> list[Quantity]:
     unit = ""
     for heading in (cells[index] for cells in headings[-2:]):
-        if match := _HEADING_UNIT.search(heading.lower()):
-            unit = plain_unit(match[match.lastindex or 0])
-        elif len(headings) > 1 and kind_of(plain_unit(heading)) in kinds:
-            unit = plain_unit(heading)
-        if unit and kind_of(unit) not in kinds:
+        alone = len(headings) > 1 and kind_of(plain_unit(heading)) in kinds
+        if (named := plain_unit(heading) if alone else unit_of(heading, kinds)) is None:
             raise KinJointError(
-                f"{path}: the heading '{heading[:60]}' has no unit of {' or '.join(kinds)}. "
+                f"{path}: the heading '{heading[:60]}' has no unit of {' or '.join(kinds)} that can be read. "
                 "Head the columns like time (s) and angle (deg)."
             )
+        unit = named or unit
     column = []
     for line, cells in rows:
         found = split_quantity(cells[index], f"{path}, line {line}", comma)

@@ -22,10 +22,20 @@ UNITS: dict[str, dict[str, float]] = {
 # The units that a model may name.
 METRES = {unit: UNITS["length"][unit] / 1e3 for unit in ("um", "mm", "cm", "m", "in", "ft")}
 _SPELT_OUT = {
-    **dict.fromkeys(("degree", "degrees"), "deg"),
-    **dict.fromkeys(("radian", "radians"), "rad"),
+    **dict.fromkeys(("degree", "degrees", "degs", "度"), "deg"),
+    **dict.fromkeys(("radian", "radians", "rads", "弧度"), "rad"),
+    **dict.fromkeys(("revs", "revolutions", "turns"), "rev"),
     **dict.fromkeys(("inch", "inches"), "in"),
-    **dict.fromkeys(("sec", "second", "seconds"), "s"),
+    **dict.fromkeys(("sec", "secs", "second", "seconds", "秒"), "s"),
+    **dict.fromkeys(("msec", "msecs", "millis", "millisecond", "milliseconds", "毫秒"), "ms"),
+    **dict.fromkeys(("mins", "minute", "minutes"), "min"),
+    **dict.fromkeys(("hr", "hrs", "hour", "hours"), "h"),
+    **{
+        f"{prefix}{ending}": unit
+        for prefix, unit in (("", "m"), ("centi", "cm"), ("milli", "mm"), ("micro", "um"))
+        for ending in ("metre", "metres", "meter", "meters")
+    },
+    "毫米": "mm",
 }
 _QUANTITY = re.compile(r"([-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[-+]?\d+)?)\s*([^\d\s]\S*)?")
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")

@@ -90,7 +90,10 @@ def _undefined_couplings(framework: Framework) -> tuple[Ignored, ...]:
         fault = ""
         if constraint.kind in ("gear", "belt"):
             if norm(reject(frames[1, :3, 3] - frames[0, :3, 3], frames[:, :3, 2])).min() < EXACT * framework.size:
-                fault = "one wheel's frame lies on the other's axis. Pick a point on each wheel's own axis"
+                fault = (
+                    "one wheel's frame lies on the other's axis. Pick a point on each wheel's own axis, "
+                    "or hinge wheels that share an axis on one part"
+                )
         elif constraint.kind in ("screw", "rack") and norm(cross(frames[0, :3, 2], frames[1, :3, 0])) < 0.01:
             fault = "its two axes are at right angles. Pick elements that lie along the axis of the turn"
         if fault:
@@ -104,9 +107,9 @@ def _conflict(miss: Miss, framework: Framework, tolerance: Tolerance) -> Conflic
     distance, angle = miss.as_saved or mend
     return Conflict(
         constraints=tuple(framework.constraints[index].name for index in miss.constraints),
-        distance=distance,
-        angle=angle,
-        absorbed=angle <= tolerance.angle and distance <= tolerance.fraction * framework.size,
+        distance=float(distance),
+        angle=float(angle),
+        absorbed=bool(angle <= tolerance.angle and distance <= tolerance.fraction * framework.size),
         remedy=Remedy(culprit.name, culprit.bodies[miss.side], *mend),
     )
 
