@@ -1,49 +1,40 @@
-# Debian's Python, because that is the one that can import Debian's FreeCAD.
-PYTHON ?= /usr/bin/python3
-KINJOINT = $(PYTHON) -m kinjoint_wb
-PYTEST = -q -n auto --maxprocesses 8
+# Everything runs on the FreeCAD that KinJoint finds. Set KINJOINT_FREECAD to choose another.
+KINJOINT = tools/freecad-python demo -m kinjoint_wb
+BENCH = tools/freecad-python bench
 
-.PHONY: setup demo test test-apt bench lint translations
+.PHONY: demo test bench lint translations
 
-setup:
-	@tools/install-packages
-
-demo: setup
+demo:
+	@tools/install-packages demo
 	mkdir -p build
 	$(KINJOINT) example jansen -o build/jansen.step
 	$(KINJOINT) analyze build/jansen.step --ground Frame -o build/jansen.FCStd
 	$(KINJOINT) simulate build/jansen.FCStd --ground Frame --gif build/jansen.gif
 	@echo "Open build/jansen.FCStd in FreeCAD to see the joints, and build/jansen.gif to see it walk."
 
-test: .venv/test/installed
-	.venv/test/bin/python -m pytest $(PYTEST)
-
-# With Debian's packages alone. The tests that need one from PyPI are skipped.
-test-apt: setup
-	$(PYTHON) -m pytest $(PYTEST)
+# TESTS are pytest's arguments, such as a folder.
+test:
+	@tools/install-packages test
+	tools/freecad-python test -m pytest -q -n auto --maxprocesses 8 $(TESTS)
 
 # FILES are CAD files for contacts, by default a walker from the catalogue, and .asmt files for motion.
-bench: .venv/bench/installed
-	$(PYTHON) benchmarks/scaling.py
-	$(PYTHON) benchmarks/contacts.py $(filter-out %.asmt,$(FILES))
-	.venv/bench/bin/python benchmarks/motion.py $(filter %.asmt,$(FILES))
-	$(PYTHON) benchmarks/editing.py
-	$(PYTHON) benchmarks/branches.py
-	$(PYTHON) benchmarks/gui.py
-
-# Debian's scipy and FreeCAD are built for Debian's numpy, so pip may not replace that.
-.venv/%/installed: tools/%-requirements.txt | setup
-	$(PYTHON) -m venv --system-site-packages .venv/$*
-	.venv/$*/bin/pip install -q -r $< numpy==$$($(PYTHON) -c "import numpy; print(numpy.__version__)")
-	touch $@
+bench:
+	@tools/install-packages test
+	$(BENCH) benchmarks/scaling.py
+	$(BENCH) benchmarks/contacts.py $(filter-out %.asmt,$(FILES))
+	$(BENCH) benchmarks/motion.py $(filter %.asmt,$(FILES))
+	$(BENCH) benchmarks/editing.py
+	$(BENCH) benchmarks/branches.py
+	$(BENCH) benchmarks/gui.py
 
 lint: .venv/lint/installed
 	.venv/lint/bin/ruff check .
 	.venv/lint/bin/ruff format --check .
 	.venv/lint/bin/mypy
 
-.venv/lint/installed: tools/lint-requirements.txt | setup
-	$(PYTHON) -m venv .venv/lint
+.venv/lint/installed: tools/lint-requirements.txt
+	@tools/install-packages lint
+	python3 -m venv .venv/lint
 	.venv/lint/bin/pip install -q -r $<
 	touch $@
 

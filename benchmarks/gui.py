@@ -70,6 +70,9 @@ def measure() -> None:
 
 
 def main() -> None:
+    import FreeCAD
+
+    program = next(Path(FreeCAD.getHomePath()).glob("bin/[Ff]ree[Cc][Aa][Dd]"))
     with tempfile.TemporaryDirectory() as home:
         start, result = Path(home, "start.py"), Path(home, "table")
         settings = shutil.copy(ROOT / "tests/support/user.cfg", home)
@@ -80,7 +83,7 @@ def main() -> None:
         )
         environment = os.environ | {"HOME": home, "FREECAD_USER_HOME": home, "KINJOINT_TABLE": str(result)}
         done = subprocess.run(
-            ["xvfb-run", "-a", "freecad", "-u", settings, start], env=environment, capture_output=True, text=True
+            ["xvfb-run", "-a", program, "-u", settings, start], env=environment, capture_output=True, text=True
         )
         if not result.exists():
             raise SystemExit(done.stderr)

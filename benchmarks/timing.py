@@ -1,8 +1,7 @@
-"""What the benchmarks share. Importing it makes this checkout, and Debian's FreeCAD, importable."""
+"""What the benchmarks share. Importing it makes this checkout importable."""
 
 from __future__ import annotations
 
-import os
 import sys
 import time
 import tracemalloc
@@ -10,8 +9,7 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
-FREECAD_HOME = Path(os.environ.get("KINJOINT_FREECAD_HOME", "/usr/lib/freecad"))
-sys.path += [str(ROOT), str(ROOT / "core"), *(str(FREECAD_HOME / folder) for folder in ("lib", "Ext", "Mod"))]
+sys.path += [str(ROOT), str(ROOT / "core")]
 
 
 def seconds(work: Callable[[], object], clock: Callable[[], float] = time.perf_counter) -> float:

@@ -1,32 +1,30 @@
 """The tests in freecad/ import the real FreeCAD, so they need the Python that it was built for."""
 
 import os
-import subprocess
-import sys
+import tempfile
 from pathlib import Path
 
 import pytest
 
-ROOT = Path(__file__).resolve().parent.parent
-FREECAD_HOME = Path(os.environ.get("KINJOINT_FREECAD_HOME", "/usr/lib/freecad"))
-# Imported as a library, Debian's FreeCAD does not find its own workbenches.
-sys.path += [
-    str(FREECAD_HOME / folder) for folder in ("lib", "Ext", "Mod", "Mod/Part", "Mod/PartDesign", "Mod/Assembly")
-]
+# Each of pytest's workers has one core, and idle threads of BLAS spin.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
+def pytest_configure(config):
+    """The workers inherit the folder for `shared_solids`."""
+    if "KINJOINT_TEST_SOLIDS" not in os.environ:
+        folder = tempfile.TemporaryDirectory()
+        os.environ["KINJOINT_TEST_SOLIDS"] = folder.name
+        config.add_cleanup(folder.cleanup)
 
 
 @pytest.fixture
 def cli(tmp_path):
-    """Runs the command line in a fresh process, in the test's own folder."""
+    """Runs the command line in a process of its own, in the test's own folder. See `commands.run` for `fresh`."""
+    import commands
 
-    def run(*words, status=0, **environment):
-        done = subprocess.run(
-            [sys.executable, "-m", "kinjoint_wb", *map(str, words)],
-            cwd=tmp_path,
-            env={**os.environ, "PYTHONPATH": str(ROOT), **environment},
-            capture_output=True,
-            text=True,
-        )
+    def run(*words, status=0, fresh=False, **environment):
+        done = commands.run([*map(str, words)], tmp_path, fresh, environment)
         assert done.returncode == status, done.stderr
         assert "Traceback" not in done.stderr
         assert "KinJoint failed" not in done.stderr

@@ -9,6 +9,7 @@ import FreeCADGui
 
 from kinjoint import Analysis, KinJointError
 from kinjoint.examples import CATALOGUE
+from kinjoint.progress import CancelledError
 from kinjoint_wb.gui import colouring, settings
 from kinjoint_wb.gui.analysis_panel import AnalysisPanel
 from kinjoint_wb.gui.contact_controls import ContactControls
@@ -21,8 +22,9 @@ from kinjoint_wb.gui.qt import QtCore, QtWidgets
 from kinjoint_wb.gui.recording import record
 from kinjoint_wb.gui.resources import translate
 from kinjoint_wb.read.document import is_target
+from kinjoint_wb.read.simulations import reading_for, simulations
 from kinjoint_wb.stored import expected_mobility
-from kinjoint_wb.write.simulation import stored_simulation
+from kinjoint_wb.write.proof import SOLVER_FAILS
 
 
 def _target() -> str:
@@ -41,9 +43,12 @@ def require_no_other_task() -> None:
         raise KinJointError(translate("KinJoint", "Another task is open. Finish it first."))
 
 
-def _analysis(target: str, source: str = "auto", ground: tuple[str, ...] = ()) -> Analysis:
+def _analysis(
+    target: str, source: str = "auto", ground: tuple[str, ...] = (), simulation: str | None = None
+) -> Analysis:
     put_back()
     arguments = [target] + [f"source={source!r}"] * (source != "auto") + [f"ground={ground!r}"] * bool(ground)
+    arguments += [f"simulation={simulation!r}"] * bool(simulation)
     now = settings.current()
     if now[:2] != settings.Settings()[:2]:
         FreeCADGui.addModule("math")
@@ -81,17 +86,34 @@ def _chosen_joint() -> str:
     return next((j.name for j in panel.analysis.joints if j.bodies == panel.current_row().bodies), "") if panel else ""
 
 
-def current_analysis() -> Analysis:
+def current_analysis(simulation: str | None = None) -> Analysis:
     """From the source and the ground that the open panel, or else a stored simulation, has."""
-    kept, panel = stored_simulation(FreeCAD.ActiveDocument), _analysis_panel()
-    source, ground = (kept.source, kept.ground) if kept else ("auto", ())
-    return _analysis(panel.target if panel else _target(), panel.analysis.assembly.source if panel else source, ground)
+    (source, ground), panel = reading_for(FreeCAD.ActiveDocument, simulation), _analysis_panel()
+    if panel and not simulation:
+        source = panel.analysis.assembly.source
+    return _analysis(panel.target if panel else _target(), source, ground, simulation)
+
+
+def _chosen_simulation() -> str | None:
+    """The selected one; or, of several, the one that the user picks."""
+    known = simulations(FreeCAD.ActiveDocument)
+    if selected := [obj for obj in FreeCADGui.Selection.getSelection() if obj in known]:
+        return str(selected[0].Name)
+    if len(known) < 2:
+        return None
+    labels, prompt = [obj.Label for obj in known], translate("KinJoint", "Simulation to run:")
+    labels = [f"{obj.Label} ({obj.Name})" if labels.count(obj.Label) > 1 else obj.Label for obj in known]
+    label, accepted = QtWidgets.QInputDialog.getItem(FreeCADGui.getMainWindow(), "KinJoint", prompt, labels, 0, False)
+    if not accepted:
+        raise CancelledError
+    return str(known[labels.index(label)].Name)
 
 
 def simulate() -> None:
-    """Play the joint whose row is chosen in the analysis panel; else the stored simulation, or a sweep."""
+    """Play the joint whose row is chosen in the analysis panel; else a simulation of the document, or a sweep."""
     require_no_other_task()
-    document, joint, analysis = FreeCAD.ActiveDocument, _chosen_joint(), current_analysis()
+    document, joint = FreeCAD.ActiveDocument, _chosen_joint()
+    analysis = current_analysis(None if joint else _chosen_simulation())
     motion = record(f"motion = kinjoint_wb.simulate(analysis{f', {joint!r}' * bool(joint)})", "motion")
     FreeCADGui.Selection.clearSelection()
     player = Player(document, analysis, motion)
@@ -125,9 +147,10 @@ def make_assembly() -> None:
     Panel.close_any()
     colouring.restore(FreeCAD.ActiveDocument)
     notes = record("notes = kinjoint_wb.make_assembly(App.ActiveDocument, analysis)", "notes")
-    show_text(
-        translate("KinJoint", "Make assembly"), "\n".join([translate("KinJoint", "The assembly is made."), *notes])
-    )
+    outcome = translate("KinJoint", "The assembly is made.")
+    if SOLVER_FAILS in notes:
+        outcome = translate("KinJoint", "The joints are written, but FreeCAD cannot move them. Undo takes them back.")
+    show_text(translate("KinJoint", "Make assembly"), "\n".join([outcome, *notes]))
 
 
 def export_robot() -> None:

@@ -94,6 +94,7 @@ class LinkagePanel(Panel):
 
     def accept(self) -> bool:
         def write() -> None:
+            self.view.let_go()
             if self.editor._draft.history:
                 record(f"kinjoint_wb.accept_edit(App.getDocument({self.document.Name!r}), edit)")
             self.reject()

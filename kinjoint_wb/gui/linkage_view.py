@@ -123,14 +123,24 @@ class LinkageView:
         event = callback.getEvent()
         if event.getButton() != coin.SoMouseButtonEvent.BUTTON1:
             return
-        grip, self.grip = self.grip, None
         if event.getState() == coin.SoButtonEvent.DOWN:
+            self.let_go()
             x, y = event.getPosition().getValue()
-            grip = self.grip = self._grip_at(x, y, event.wasShiftDown())
-        elif grip:
-            self._dragged(grip, True)
-        if grip:
+            self.grip = self._grip_at(x, y, event.wasShiftDown())
+            if self.grip:
+                # FreeCAD's selection would take the release for itself if that came over a solid.
+                callback.grabEvents()
+                callback.setHandled()
+        elif self.grip:
+            callback.releaseEvents()
             callback.setHandled()
+            self.let_go()
+
+    def let_go(self) -> None:
+        """End the drag, if there is one, where the mouse last was."""
+        grip, self.grip = self.grip, None
+        if grip:
+            self._dragged(grip, True)
 
     def _move(self, callback: Any) -> None:
         if self.grip and (here := self._overlay.under(*callback.getEvent().getPosition().getValue())) is not None:

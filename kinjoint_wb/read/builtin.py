@@ -16,6 +16,7 @@ from kinjoint_wb.read.builtin_parts import (
     is_fixed_datum,
     is_joint,
     is_part,
+    is_second_ground,
     is_suppressed,
     members,
     resolve,
@@ -37,7 +38,9 @@ class _Reader(Declared):
         for member in members(Placed.of(assembly)):
             obj = member.object
             try:
-                if is_joint(obj):
+                if is_second_ground(obj) and obj.JointType == "Fixed" and not is_suppressed(obj):
+                    self.use(resolve(assembly, obj.Reference2).part, grounded=True)
+                elif is_joint(obj):
                     joints.append(obj)
                 elif hasattr(obj, "ObjectToGround"):
                     self._ground(obj)

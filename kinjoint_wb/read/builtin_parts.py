@@ -20,7 +20,7 @@ from kinjoint_wb.placed import (
     without_history,
 )
 from kinjoint_wb.read.bodies import missing_target
-from kinjoint_wb.release import release_of, running_release
+from kinjoint_wb.release import Release, release_of, running_release
 
 ASSEMBLY = "Assembly::AssemblyObject"
 SUB_ASSEMBLY = "Assembly::AssemblyLink"
@@ -54,6 +54,11 @@ class Reference:
 
 def is_joint(obj: DocumentObject) -> bool:
     return hasattr(obj, "JointType") and hasattr(obj, "Placement1")
+
+
+def is_second_ground(obj: DocumentObject) -> bool:
+    """A Fixed joint that KinJoint added only to steady FreeCAD's solver."""
+    return is_joint(obj) and hasattr(obj, "KinJointSecondGround")
 
 
 def is_suppressed(obj: DocumentObject) -> bool:
@@ -149,8 +154,11 @@ def _moving_part(assembly: DocumentObject, placed: Placed) -> Placed:
 def _holder(placed: Placed, least: int) -> Placed:
     """A PartDesign feature stands for its whole body; a sketch or a datum has a placement of its own."""
     path = placed.path
-    if running_release() < (1, 1) and is_of_a_body(placed) and not _is_from_1_1(path[0].Document):
+    if running_release() < (1, 1) and is_of_a_body(placed) and _solver_of(path[0].Document) < (1, 1):
         return Placed(path[:-2])
+    # Up to 1.1 FreeCAD solves a joint on any copy in one of Draft's arrays as if it were on the first.
+    if len(path) > least and hasattr(path[-2], "ExpandArray") and _solver_of(path[0].Document) <= (1, 1):
+        return Placed(path[:-1])
     while len(path) > least and not isinstance(path[-1], int) and not is_link(path[-1]):
         if not path[-1].isDerivedFrom("PartDesign::Feature"):
             break
@@ -167,5 +175,6 @@ def is_of_a_body(placed: Placed) -> bool:
     )
 
 
-def _is_from_1_1(document: Document) -> bool:
-    return release_of(document.getProgramVersion()) >= (1, 1)
+def _solver_of(document: Document) -> Release:
+    """The release that placed its parts."""
+    return (release_of(document.getProgramVersion()) if document.FileName else ()) or running_release()

@@ -67,6 +67,11 @@ def make_assembly(document: Document, analysis: Analysis) -> Made:
         analysis = replace(analysis, assembly=stored.applied(analysis.assembly))
     if sketch_of(document, analysis.assembly):
         raise KinJointError("A sketch has no solids to assemble. Make links for it, and make the assembly of those.")
+    if running_release() <= (1, 1) and len(_drawn(analysis.assembly)) < len(analysis.assembly.bodies):
+        raise KinJointError(
+            f"FreeCAD {named(running_release())} crashes on gears or belts between wheels on one axis. "
+            "Suppress that joint, or use a later FreeCAD."
+        )
     originals = find_originals(document, _drawn(analysis.assembly))
     home, parts = find_home(document, originals)
     touched = {obj.Name for obj in document.Objects if "Touched" in obj.State}

@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
-from kinjoint_wb.placed import DocumentObject
-from kinjoint_wb.read.builtin_parts import is_joint, is_suppressed
+from kinjoint.geometry.pose import Pose
+from kinjoint.model.constraint import Constraint
+from kinjoint_wb.placed import DocumentObject, Placed, pose_of
+from kinjoint_wb.read.builtin_parts import is_joint, is_second_ground, is_suppressed
+from kinjoint_wb.stored import store
 from kinjoint_wb.write.native import JointWriter
 
 _FEW_JOINTS = 4
@@ -23,13 +26,20 @@ def ground(writer: JointWriter, part: DocumentObject) -> DocumentObject:
 
 
 def steady(writer: JointWriter) -> None:
-    """Ground a part twice, for the solver of 1.0, whose grounded joints have a placement.
+    """Hold a grounded part a second time, by a Fixed joint to the assembly's origin.
 
-    In a large system its fast elimination meets a false zero at some poses. It then searches for redundant
+    In a large system the solver's fast elimination meets a false zero at some poses. It then searches for redundant
     equations, and that search throws unless it finds one. These are the ones that can safely be dropped.
     """
-    held = [joint.ObjectToGround for joint in grounded_joints(writer.folder) if hasattr(joint, "Placement")]
-    count = sum(is_joint(joint) and not is_suppressed(joint) for joint in writer.folder.Group)
-    if held and len(set(held)) == len(held) and count > _FEW_JOINTS:
-        ground(writer, held[0]).Label = "Second ground, for the solver"
-        writer.notes.append(f"'{held[0].Label}' is grounded twice: FreeCAD 1.0 can fail to solve with no redundancy.")
+    if not (held := [joint.ObjectToGround for joint in grounded_joints(writer.folder)]):
+        return
+    earlier = [joint.Name for joint in writer.folder.Group if is_second_ground(joint)]
+    for name in earlier:
+        writer.assembly.Document.removeObject(name)
+    if sum(is_joint(joint) and not is_suppressed(joint) for joint in writer.folder.Group) > _FEW_JOINTS:
+        origin, part = Placed.of(writer.assembly).child(writer.assembly.Origin), Placed.of(held[0])
+        frames = pose_of(origin.placement.inverse() * part.placement), Pose()
+        joint = writer.join(Constraint("Second ground, for the solver", "fixed", ("", ""), frames), (origin, part))
+        store(joint, "KinJointSecondGround", "Bool", True)
+        note = f"'{part.label}' is grounded twice: FreeCAD can fail to solve with no redundancy."
+        writer.notes += [note] * (not earlier)

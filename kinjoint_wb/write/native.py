@@ -5,7 +5,7 @@ from __future__ import annotations
 import importlib.util
 import itertools
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import Part
 
@@ -31,6 +31,7 @@ _ELEMENTS = {
     "axes": ("line", "circle", "cylinder"),
 }
 _Pick = tuple[str, Element]
+_WHOLE: tuple[_Pick, ...] = (("", Element()),) * 2
 
 
 def has_assembly_workbench() -> bool:
@@ -83,7 +84,7 @@ class JointWriter:
                     f"{constraint.label} is not written: its parts lack the faces or edges that FreeCAD needs for it."
                 )
             else:
-                self._add_joint(constraint, picks)
+                self.join(constraint, [self.parts[body] for body in constraint.bodies], picks)
 
     def _add_guide(self, guide: Body) -> None:
         part = add_marker(self.assembly)
@@ -91,7 +92,9 @@ class JointWriter:
         part.Placement = Placed.of(self.assembly).placement.inverse() * placement_of(guide.pose)
         self.parts[guide.id] = Placed.of(part)
 
-    def _add_joint(self, constraint: Constraint, picks: tuple[_Pick, ...]) -> None:
+    def join(
+        self, constraint: Constraint, parts: Sequence[Placed], picks: tuple[_Pick, ...] = _WHOLE
+    ) -> DocumentObject:
         import JointObject
 
         joint = undoable(self.folder.newObject("App::FeaturePython", "Joint"))
@@ -100,14 +103,15 @@ class JointWriter:
         self.looks[joint.Name] = {"Proxy": ("JointObject", "ViewProviderJoint"), "Visibility": False}
         self._set_values(joint, constraint, picks)
         # FreeCAD solves whenever a value changes in a joint that has both references, so they come last.
-        ends = list(zip(constraint.bodies, constraint.frames, picks, strict=True))
+        ends = list(zip(parts, constraint.frames, picks, strict=True))
         if joint.JointType == "Distance" and meaning(picks[0][1], picks[1][1], 0.0)[2]:
             ends.reverse()
-        for side, (body, frame, (element, _)) in enumerate(ends, 1):
-            reference = self._reference(self.parts[body], element, starts_at_part=hasattr(joint, "Suppressed"))
+        for side, (part, frame, (element, _)) in enumerate(ends, 1):
+            reference = self._reference(part, element, starts_at_part=hasattr(joint, "Suppressed"))
             setattr(joint, f"Detach{side}", True)
             setattr(joint, f"Placement{side}", _against(resolve(self.assembly, reference), placement_of(frame)))
             setattr(joint, f"Reference{side}", reference)
+        return joint
 
     def _reference(self, part: Placed, element: str, starts_at_part: bool) -> tuple[DocumentObject, list[str]]:
         start = (
@@ -152,7 +156,7 @@ class JointWriter:
         Most joints need none, and a Distance joint between two whole parts is one between two planes.
         """
         if constraint.kind in _TYPES or constraint.kind == "plane-plane-distance":
-            return (("", Element()),) * 2
+            return _WHOLE
         offers = (
             [self._elements_of(body)[kind] for kind in _ELEMENTS[word] if kind in self._elements_of(body)]
             for body, word in zip(constraint.bodies, constraint.kind.split("-")[:2], strict=True)

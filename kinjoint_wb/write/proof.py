@@ -13,6 +13,7 @@ from kinjoint.rigidity.words import listing, number, plural
 from kinjoint_wb.placed import DocumentObject, Placed, Placement
 from kinjoint_wb.read.builtin import read_builtin
 
+SOLVER_FAILS = "FreeCAD's solver fails on this assembly. Its report view may say why."
 # Millimetres.
 STILL = 1e-6
 # Seconds.
@@ -59,7 +60,7 @@ def _solver_doubts(assembly: DocumentObject, bodies: tuple[Body, ...]) -> Iterat
     before = [(part.placement, part.local) for _, part in parts]
     start = time.monotonic()
     if assembly.solve():
-        yield "FreeCAD's solver fails on this assembly. Its report view may say why."
+        yield SOLVER_FAILS
     if (seconds := time.monotonic() - start) > _SLOW:
         yield f"FreeCAD's solver takes {seconds:.0f} s here. Dragging will be slow."
     gaps = [distance_between(old, part.placement, body) for (body, part), (old, _) in zip(parts, before, strict=True)]

@@ -1,13 +1,17 @@
 """Random assemblies, against the paper's one dense kernel."""
 
+import contextlib
 import itertools
+import json
 
 import numpy as np
 import pytest
 
-from kinjoint import analyze
+from kinjoint import KinJointError, Tolerance, analyze, report, simulate
+from kinjoint.formats.motion_data import motion_report
 from kinjoint.model.builder import Builder
 from reference import dense_kernel, relative_freedoms
+from variations import misplaced
 
 SPATIAL = ("fixed", "revolute", "revolute", "prismatic", "cylindrical", "spherical", "planar", "line-line-parallel")
 SPATIAL += ("point-line-coincident", "point-plane-coincident")
@@ -48,6 +52,19 @@ def test_counts_groups_and_pair_freedoms_agree(seed, count, loops, flat):
         expected = relative_freedoms(twists, first, second)
         assert analysis.joint(first, second).freedoms == expected, (first, second)
         assert (group[first] == group[second]) == (expected == 0)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_every_report_is_plain_json(seed):
+    """With frames misplaced by a little or by much, so that there are conflicts of both sorts."""
+    random, assembly = np.random.default_rng(seed), random_assembly(seed, 3 + seed % 3, 1 + seed % 2, seed % 3 == 0)
+    miss = 10.0 ** -(seed % 4) * random.normal(size=(2, 3))
+    assembly = misplaced(assembly, assembly.constraints[-1].name, 1, miss[0], 10 * miss[1] * (seed % 2))
+    analysis = analyze(assembly, tolerance=Tolerance(np.float64(0.03), np.float64(0.005)))
+    found = json.loads(json.dumps(report(analysis), allow_nan=False))
+    assert [entry["absorbed"] for entry in found["conflicts"]] == [entry.absorbed for entry in analysis.conflicts]
+    with contextlib.suppress(KinJointError):
+        assert json.loads(json.dumps(motion_report(simulate(analysis, steps=2)), allow_nan=False))["time"]
 
 
 def test_a_long_chain_needs_no_recursion():

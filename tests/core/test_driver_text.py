@@ -88,3 +88,32 @@ def test_no_row_is_dropped_or_guessed_at(tmp_path, text, message):
 def test_a_table_in_the_code_page_of_windows(tmp_path):
     (path := tmp_path / "table.csv").write_bytes("Zeit;Größe [°]\r\n0;0\r\n1,5;90\r\n".encode("cp1252"))
     assert parse_drive(f"J={path}").table == ((0, 0), (1.5, 90))
+
+
+@pytest.mark.parametrize(
+    ("heading", "second_row", "coordinate"),
+    [
+        ("timeMs,angleRad", (0.002, 3 * 180 / math.pi), "turn"),
+        ("t_s,x_m", (2, 3000), "slide"),
+        ("时间（ms）,角度（度）", (0.002, 3), "turn"),  # noqa: RUF001
+        ("角度【rad】,時間【秒】", (3, 2 * 180 / math.pi), "turn"),
+        ("TimeMin,posmm", (120, 3), "slide"),
+        ("time (ms) since start,travel in cm", (0.002, 30), "slide"),
+        ("t,angle_in", (2, 3), "auto"),
+        ("t,stroke s", (2, 3), "auto"),
+        ("t,second joint", (2, 3), "auto"),
+    ],
+)
+def test_a_headings_unit_is_read_however_it_is_written(tmp_path, heading, second_row, coordinate):
+    (tmp_path / "a.csv").write_text(f"{heading}\n0,0\n2,3\n", "utf-8")
+    driver = parse_drive(f"J={tmp_path / 'a.csv'}")
+    assert (driver.table[1], driver.coordinate) == (pytest.approx(second_row), coordinate)
+
+
+@pytest.mark.parametrize(
+    "heading", ["time_us,x", "t,x_km", "t,angleGrad", "t,x_in", "ms_time,x", "t,x_ms", "t,x【寸】"]
+)
+def test_a_heading_that_seems_to_hold_another_unit_is_refused(tmp_path, heading):
+    (tmp_path / "a.csv").write_text(f"{heading}\n0,0\n2,3\n", "utf-8")
+    with pytest.raises(KinJointError, match="has no unit of"):
+        parse_drive(f"J={tmp_path / 'a.csv'}")

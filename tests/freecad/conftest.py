@@ -1,6 +1,8 @@
 import FreeCAD
 import pytest
 
+import shared_solids  # noqa: F401
+
 
 @pytest.fixture(autouse=True)
 def close_documents():

@@ -1,7 +1,6 @@
 """Joints drawn in the document, and documents saved without the GUI."""
 
 import json
-import subprocess
 import zipfile
 from xml.etree import ElementTree
 
@@ -9,8 +8,8 @@ import FreeCAD
 import pytest
 
 import kinjoint_wb
+from commands import in_freecadcmd
 from kinjoint import KinJointError
-from kinjoint_wb.cli.installations import find_freecad
 from workshop import Workshop, at, needs_assembly
 
 pytestmark = needs_assembly
@@ -79,13 +78,11 @@ def test_a_saved_document_opens_without_the_add_on_and_its_joints_follow_their_p
     document = kinjoint_wb.example("crank-rocker")
     kinjoint_wb.annotate(document)
     kinjoint_wb.save(document, tmp_path / "saved.FCStd")
-    script = (
+    done = in_freecadcmd(
         "import json,sys;d=App.openDocument('saved.FCStd');d.Assembly.Placement.Base=App.Vector(0,0,50);d.recompute();"
         "seen=[[o.isValid() for o in d.Objects],d.KinJointLabel.BasePosition.z,'kinjoint' in sys.modules];"
-        "json.dump(seen,open('seen','w'))"
-    )
-    done = subprocess.run(
-        [*find_freecad(), "-c", script], cwd=tmp_path, stdin=subprocess.DEVNULL, capture_output=True, text=True
+        "json.dump(seen,open('seen','w'))",
+        tmp_path,
     )
     valid, height, loaded = json.loads((tmp_path / "seen").read_text())
     assert (all(valid), len(valid), height, loaded) == (True, len(document.Objects), pytest.approx(50), False)
@@ -124,5 +121,6 @@ def test_the_origins_of_an_imported_step_file_are_saved_hidden(tmp_path, cli):
     cli("example", "crank-rocker", "-o", "linkage.step")
     cli("analyze", "linkage.step", "-o", "linkage.FCStd")
     view = ElementTree.fromstring(zipfile.ZipFile(tmp_path / "linkage.FCStd").read("GuiDocument.xml"))
-    origins = [entry for entry in view.iter("ViewProvider") if entry.get("name").startswith("Origin")]
+    names = {obj.Name for obj in FreeCAD.openDocument(str(tmp_path / "linkage.FCStd")).findObjects("App::Origin")}
+    origins = [entry for entry in view.iter("ViewProvider") if entry.get("name") in names]
     assert {entry.find(".//Property[@name='Visibility']/Bool").get("value") for entry in origins} == {"false"}

@@ -222,8 +222,8 @@ def test_links_to_another_file_and_that_file_gone(tmp_path):
         FreeCAD.closeDocument(name)
     (tmp_path / "bar & rod.FCStd").unlink()
     analysis = kinjoint_wb.analyze(FreeCAD.openDocument(str(tmp_path / "main.FCStd")))
-    assert [(i.reason, "bar & rod.FCStd" in i.message) for i in analysis.ignored] == [("broken", True)] * 2
-    assert analysis.loose == ("First", "Second")
+    assert ["bar & rod.FCStd" in warning for warning in analysis.warnings] == [True] * 2
+    assert (analysis.mobility, analysis.ignored, analysis.loose) == (2, (), ())
 
 
 def test_the_elements_of_a_link_array_are_separate_bodies_and_their_source_is_none():

@@ -1,6 +1,7 @@
 """`kinjoint check` on documents: stored expectations, linked files, and what FreeCAD cannot load."""
 
 import json
+import os
 import re
 import shlex
 import subprocess
@@ -170,6 +171,7 @@ def test_the_manual_s_one_liner_gives_true_statuses_with_no_freecad_on_the_path(
     (tmp_path / "home" / "Mod").mkdir(parents=True)
     (tmp_path / "home" / "Mod" / "KinJoint").symlink_to(ROOT)
     environment = {"HOME": str(tmp_path / "home"), "FREECAD_USER_HOME": str(tmp_path / "home"), "PATH": "/nowhere"}
+    environment |= {key: os.environ[key] for key in ("PYTHONUSERBASE", "OPENBLAS_NUM_THREADS") if key in os.environ}
 
     def run(text=line):
         command = [*find_freecad(), *shlex.split(text)[1:]]

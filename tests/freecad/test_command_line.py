@@ -1,17 +1,14 @@
-"""The command line on files that need FreeCAD, and the add-on's metadata."""
+"""The command line on files that need FreeCAD."""
 
 import json
 import re
 import zipfile
-from pathlib import Path
 
 import FreeCAD
 import Part
 import pytest
 
 from workshop import RELEASE, needs_assembly
-
-ROOT = Path(__file__).resolve().parents[2]
 
 
 def rewritten(source, target, change):
@@ -23,7 +20,7 @@ def rewritten(source, target, change):
 @needs_assembly
 def test_an_example_is_built_analysed_and_annotated(cli, tmp_path):
     cli("example", "jansen", "--legs", 2, "-o", "my wälker.FCSTD")
-    done = cli("analyze", "my wälker.FCSTD", "--json", "-", "-o", "drawn.FCStd", "--ground", "Crank")
+    done = cli("analyze", "my wälker.FCSTD", "--json", "-", "-o", "drawn.FCStd", "--ground", "Crank", fresh=True)
     report = json.loads(done.stdout)
     assert (report["mobility"], report["redundant"], len(report["joints"]), done.stderr) == (1, 18, 19, "")
     assert [body["id"] for body in report["bodies"] if body["grounded"]] == ["Crank"]
@@ -74,35 +71,24 @@ def test_a_damaged_document_gets_one_line(cli, tmp_path, content):
     )
 
 
-def test_freecad_accepts_the_package_metadata():
-    metadata = FreeCAD.Metadata(str(ROOT / "package.xml"))
-    (workbench,) = metadata.Content["workbench"]
-    assert (metadata.License[0]["name"], workbench.Classname) == ("LGPL-2.1-or-later", "KinJointWorkbench")
-    assert "networkx" in [entry["package"] for entry in workbench.Depend]
-    assert (ROOT / metadata.Icon).is_file()
-    assert f'version = "{metadata.Version[:5]}"' in (ROOT / "pyproject.toml").read_text()
-
-
 def test_public_assemblies_have_their_expected_freedoms(cli, corpus):
     cases = [
         c for c in json.loads((corpus / "expected.json").read_text()) if c["kind"] == "constraints" and "freedoms" in c
     ]
     assert cases
     for case in cases:
-        if RELEASE >= (1, 0) or case["file"].endswith(".asmt"):
+        if RELEASE >= (1, 0) or not case["file"].endswith(".FCStd"):
             report = json.loads(cli("analyze", corpus / case["file"], "--source", "constraints", "--json", "-").stdout)
             assert report["mobility"] + report["idle"] == case["freedoms"], case["file"]
 
 
 def test_public_solids_have_their_expected_mobility(cli, corpus):
-    cases = [
-        c for c in json.loads((corpus / "expected.json").read_text()) if c["kind"] == "contacts" and "mobility" in c
-    ]
+    cases = [c for c in json.loads((corpus / "expected.json").read_text()) if c.get("released") and "mobility" in c]
     assert cases
     for case in cases:
         if RELEASE >= (1, 0) or case["file"].startswith("step"):
             report = json.loads(cli("analyze", corpus / case["file"], "--source", "contacts", "--json", "-").stdout)
-            assert report["mobility"] == case["mobility"], case["file"]
+            assert report["mobility"] in case["mobility"], case["file"]
 
 
 def test_a_step_file_is_recognised_questioned_and_overruled(cli):

@@ -2,7 +2,6 @@
 
 import json
 import math
-import subprocess
 
 import FreeCAD
 import numpy as np
@@ -11,8 +10,8 @@ import pytest
 from FreeCAD import Vector
 
 import kinjoint_wb
+from commands import in_freecadcmd
 from kinjoint import KinJointError
-from kinjoint_wb.cli.installations import find_freecad
 from kinjoint_wb.read.splines import is_trimmed, spline_of
 from oracle import on_spline
 from sketches import four_bar
@@ -199,7 +198,7 @@ def test_a_document_loses_nothing_by_being_saved_without_the_add_on(engine, tmp_
         "import json,sys;d=App.openDocument('saved.FCStd');d.Wheel.Radius=10;d.recompute();d.saveAs('again.FCStd');"
         "json.dump([[o.isValid() for o in d.Objects],'kinjoint' in sys.modules],open('seen','w'))"
     )
-    subprocess.run([*find_freecad(), "-c", script], cwd=tmp_path, stdin=subprocess.DEVNULL, capture_output=True)
+    in_freecadcmd(script, tmp_path)
     assert json.loads((tmp_path / "seen").read_text()) == [[True] * len(engine.Objects), False]
     (branch,) = json.loads(cli("branches", "again.FCStd", "--json", "-", "-o", "drawn.FCStd").stdout)["branches"]
     assert np.ptp(branch["traces"]["piston"], axis=0) == pytest.approx([20, 0, 0], abs=0.01)

@@ -1,5 +1,7 @@
 """CAD files as people have them, and damaged ones."""
 
+import gzip
+import io
 import os
 import re
 import zipfile
@@ -11,13 +13,16 @@ import numpy as np
 import Part
 import pytest
 
+import kinjoint
 import kinjoint_wb
 import machines
 from kinjoint import KinJointError
 from kinjoint.errors import LIMITS
+from kinjoint_wb.batch.finding import find
 from kinjoint_wb.cli.main import run_here
+from kinjoint_wb.write.examples import build_example
 from machines import document_of
-from workshop import at
+from workshop import RELEASE, at
 
 HINGES = np.array([(0, 0, 4.5), (0, 39, 4.5), (39, 0, 4.5), (39, 39, 4.5)])
 INCH = rb"""#\1 = ( CONVERSION_BASED_UNIT('INCH',#900001) LENGTH_UNIT() NAMED_UNIT(#900003) );"""
@@ -246,4 +251,62 @@ def test_a_label_stays_text_in_a_saved_document(tmp_path):
     document.Left.Label = '=1+1 <b>"it\'s" &\x01]]>'
     kinjoint_wb.annotate(document)
     kinjoint_wb.save(document, tmp_path / "a.FCStd")
-    assert kinjoint_wb.open_document(tmp_path / "a.FCStd").Left.Label == '=1+1 <b>"it\'s" & ]]>'
+    # XML cannot hold the control character. FreeCAD 1.1 writes its own stand-in for it.
+    stand_in = "_" if RELEASE >= (1, 1) else " "
+    assert kinjoint_wb.open_document(tmp_path / "a.FCStd").Left.Label == f'=1+1 <b>"it\'s" &{stand_in}]]>'
+
+
+def zipped(data, *names):
+    with zipfile.ZipFile(packed := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+        for name in names:
+            archive.writestr(name, data)
+    return packed.getvalue()
+
+
+@pytest.fixture(scope="module")
+def linkage_step(tmp_path_factory):
+    build_example(kinjoint.example("crank-rocker"), joints=False).write(
+        path := tmp_path_factory.mktemp("step") / "a.step"
+    )
+    return path.read_bytes()
+
+
+@pytest.mark.parametrize("name", ["a.stpZ", "a.step.gz", "A.STP.GZ", "a.step", "zipped.stpz"])
+def test_a_packed_step_file_is_read(tmp_path, linkage_step, name):
+    (tmp_path / name).write_bytes(zipped(linkage_step, "in/a.stp") if "zip" in name else gzip.compress(linkage_step))
+    analysis = kinjoint_wb.analyze(kinjoint_wb.open_document(tmp_path / name))
+    assert (analysis.mobility, analysis.assembly.name) == (1, name.split(".")[0])
+    assert [job.needs_freecad for job in find([tmp_path], None, [])] == [True]
+
+
+@pytest.mark.parametrize(
+    ("pack", "message"),
+    [
+        (lambda data: gzip.compress(data)[:-40], "cannot be unpacked"),
+        (lambda data: zipped(data, "a.stp")[:-40], "cannot be unpacked"),
+        (lambda data: zipped(data, "a.stp", "b.stp"), "holds 2 files"),
+        (lambda data: gzip.compress(bytes(3 * 10**6)), "more than 1 megabytes"),
+    ],
+)
+def test_a_packed_file_that_cannot_be_used_says_why(tmp_path, linkage_step, monkeypatch, pack, message):
+    monkeypatch.setitem(LIMITS, "megabytes", 1)
+    (tmp_path / "a.stpZ").write_bytes(pack(linkage_step))
+    with pytest.raises(KinJointError, match=message):
+        kinjoint_wb.open_document(tmp_path / "a.stpZ")
+
+
+@pytest.mark.parametrize(
+    ("page", "crank", "frame"),
+    [
+        ("cp1252", "Kurbel Ø8", "Bâti"),
+        ("cp1251", "Кривошип", "Рама"),
+        ("gbk", "曲柄", "支架"),
+        ("cp950", "曲柄", "機架蓋"),
+        ("cp932", "クランク", "ソケット表"),
+    ],
+)
+def test_names_in_a_windows_code_page_are_read(tmp_path, linkage_step, page, crank, frame):
+    text = linkage_step.decode().replace("'Crank'", f"'{crank}'").replace("'Frame'", f"'{frame}'")
+    (tmp_path / "a.step").write_bytes(text.encode(page))
+    model = kinjoint_wb.read_assembly(kinjoint_wb.open_document(tmp_path / "a.step"))
+    assert {crank, frame} <= {body.label for body in model.bodies} and page in model.warnings[0]

@@ -2,13 +2,22 @@
 
 import json
 import os
+import re
+import shlex
 import shutil
 import subprocess
 import sys
+from datetime import date
 from pathlib import Path
 
 import FreeCAD
 import pytest
+
+from bare_build import hiding_networkx, offline_index
+from commands import in_freecadcmd
+from kinjoint_wb.cli.installations import find_freecad
+from kinjoint_wb.dependencies import OLDEST_PYTHON
+from workshop import RELEASE
 
 ROOT = Path(__file__).resolve().parents[2]
 CLEAN = {key: value for key, value in os.environ.items() if key != "PYTHONPATH"}
@@ -42,7 +51,7 @@ def test_a_clone_in_mod_works_beside_an_add_on_with_its_own_core(repository, tmp
         "k.save(d, 'out.FCStd'); import core, tests, tools;"
         "open('said', 'w').write(repr((a.mobility, core.THEIRS, tests.THEIRS, tools.THEIRS, k.__file__)))"
     )
-    run("freecadcmd", "-c", macro, cwd=tmp_path, HOME=str(tmp_path), FREECAD_USER_HOME=str(tmp_path))
+    in_freecadcmd(macro, tmp_path, HOME=str(tmp_path), FREECAD_USER_HOME=str(tmp_path))
     assert (tmp_path / "said").read_text().startswith(f"(1, True, True, True, '{tmp_path}/Mod/KinJoint/")
     assert (tmp_path / "out.FCStd").exists()
 
@@ -79,3 +88,32 @@ def test_freecads_own_reader_accepts_the_metadata():
     )
     assert {needed["package"] for needed in workbench.Depend} == {"numpy", "scipy", "networkx"}
     assert f'version = "{metadata.Version}"' in (ROOT / "pyproject.toml").read_text()
+    assert metadata.License[0]["name"] == "LGPL-2.1-or-later"
+    if RELEASE >= (1, 0):
+        assert date.fromisoformat(metadata.Date).year >= 2026
+        assert metadata.PythonMin.startswith(".".join(map(str, OLDEST_PYTHON)))
+
+
+def test_a_sandboxed_freecad_needs_no_file_of_ours_and_takes_a_long_request(cli, tmp_path):
+    """It is started by a command with arguments, and has a temporary folder of its own."""
+    (private := tmp_path / "private tmp").mkdir()
+    command, name = shlex.join(["env", f"TMPDIR={private}", *find_freecad()]), "x" * 200
+    cli("example", "slider-crank", "-o", f"{name}.step", KINJOINT_FREECAD=command)
+    words = ["analyze", f"{name}.step", "--json", "-", *["--ground", "Frame"] * 500]
+    assert json.loads(cli(*words, KINJOINT_FREECAD=command).stdout)["mobility"] == 1
+
+
+def test_a_build_that_lacks_a_package_gives_a_command_that_installs_it(tmp_path, monkeypatch):
+    for name, value in (offline_index(tmp_path / "index") | {"FREECAD_USER_HOME": str(tmp_path)}).items():
+        monkeypatch.setenv(name, value)
+    (tmp_path / "Mod").mkdir()
+    (tmp_path / "Mod" / "KinJoint").symlink_to(ROOT)
+    bare = hiding_networkx(tmp_path)
+    macro = "import kinjoint_wb as k; print('mobility', k.analyze(k.example('crank-rocker')).mobility)"
+    done = in_freecadcmd(macro, tmp_path, **bare)
+    run(
+        sys.executable,
+        *shlex.split(re.search(r"python3 (-m pip .* networkx)", done.stdout + done.stderr)[1]),
+        cwd=tmp_path,
+    )
+    assert "mobility 1" in in_freecadcmd(macro, tmp_path, **bare).stdout

@@ -1,6 +1,8 @@
 """Printable links, judged by the kernel's own intersections and by the contact analysis."""
 
+import functools
 import itertools
+import os
 
 import FreeCAD
 import numpy as np
@@ -14,6 +16,7 @@ from kinjoint.linkage.layers import stacked
 from kinjoint.linkage.sweeps import Sweep
 from linkages import sliding
 
+pytestmark = pytest.mark.xdist_group("links")
 MODELS = {
     "crank-rocker": lambda: kinjoint.example("crank-rocker"),
     "jansen": lambda: kinjoint.example("jansen"),
@@ -25,10 +28,23 @@ MODELS = {
 }
 
 
+@functools.cache
+def _built(name):
+    editor = kinjoint.Editor(MODELS[name]())
+    document = kinjoint_wb.make_links(editor.apply())
+    document.saveAs(path := f"{os.environ['KINJOINT_TEST_SOLIDS']}/links-{name}-{os.getpid()}.FCStd")
+    FreeCAD.closeDocument(document.Name)
+    return path
+
+
+def links_of(name):
+    return FreeCAD.openDocument(_built(name))
+
+
 @pytest.mark.parametrize("name", MODELS)
 def test_contact_analysis_finds_the_same_mechanism_in_them(name):
     editor = kinjoint.Editor(MODELS[name]())
-    document = kinjoint_wb.make_links(editor.apply())
+    document = links_of(name)
     assert all(len(obj.Shape.Solids) == 1 and obj.Shape.isValid() for obj in document.findObjects("Part::Feature"))
     analysis = kinjoint_wb.analyze(document)
     crank = next(
@@ -44,7 +60,7 @@ def test_contact_analysis_finds_the_same_mechanism_in_them(name):
 @pytest.mark.parametrize("name", ["jansen", "slider-crank", "drag-link", "two-legs", "scotch-yoke"])
 def test_no_two_of_them_meet_anywhere_in_the_cycle(name):
     edit = kinjoint.Editor(MODELS[name]()).apply()
-    drawing, parts = stacked(edit).drawing, kinjoint_wb.make_links(edit).findObjects("Part::Feature")
+    drawing, parts = stacked(edit).drawing, links_of(name).findObjects("Part::Feature")
     links = [plate.link for plate in drawing.plates] + [pin.link for pin in drawing.pins for _ in "12"]
     sweep = Sweep(edit._program, edit._program.planar.places, np.random.default_rng(0).uniform(0, 2 * np.pi, 4))
     for turns, shifts in zip(sweep.turns.T, sweep.shifts.T, strict=True):

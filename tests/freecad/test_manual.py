@@ -36,6 +36,7 @@ def examples(page):
 @pytest.mark.parametrize("page", [page for page in PAGES if list(examples(page))])
 def test_the_examples_run(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("kinjoint.formats.pictures._MOST_GIF_FRAMES", 4)
     for name in ("machine.step", "machine.FCStd", "machine.json"):
         main(["example", "slider-crank", "-o", name])
     (tmp_path / "vault").mkdir()

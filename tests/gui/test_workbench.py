@@ -1,12 +1,16 @@
+from pathlib import Path
+
+from bare_build import offline_index
 from workshop import needs_assembly
 
 
 def test_the_workbench_starts_light_and_has_its_commands_and_preferences(play):
-    play("workbench.start_up")
+    play("workbench.start_up", fresh=True)
 
 
-def test_without_networkx_the_workbench_loads_and_says_what_to_install(play):
-    play("workbench.without_networkx")
+def test_a_missing_package_is_installed_after_asking_and_the_command_carries_on(play, cli, tmp_path):
+    cli("example", "slider-crank", "-o", "machine.step")
+    play("workbench.install_networkx", fresh=True, without_networkx=True, environment=offline_index(tmp_path / "index"))
 
 
 @needs_assembly
@@ -60,3 +64,15 @@ def test_a_step_file_is_handed_over_as_a_robot_and_as_an_assembly(play, cli):
 def test_the_tutorial_leads_from_a_step_file_to_an_assembly(play, cli):
     cli("example", "klann", "-o", "leg.step")
     play("tutorial.follow")
+
+
+def test_a_drag_that_ends_over_a_solid_is_kept(play):
+    play("editing.over_a_solid")
+
+
+@needs_assembly
+def test_a_copy_made_without_the_gui_has_the_colours_of_an_older_file_and_of_a_step_file(play, cli):
+    cli("analyze", Path(__file__).resolve().parents[1] / "saved_by_1_0/colours.FCStd", "-o", "copy.FCStd")
+    play("colours.older_file")
+    cli("analyze", "painted.step", "-o", "painted.FCStd")
+    play("colours.step_file")

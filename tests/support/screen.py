@@ -1,21 +1,29 @@
 """Helpers for scenes, which run inside FreeCAD's GUI."""
 
+import json
 import os
 import runpy
 import subprocess
+import sys
 import time
 import traceback
 from pathlib import Path
 
 import FreeCAD
 import FreeCADGui
+import numpy as np
 from PySide import QtCore, QtGui
+
+_MILLISECONDS_A_FRAME = 200
 
 
 def settle(seconds=0.3):
     """Rounds of events are counted too: on a busy machine one redraw can take the whole time."""
     end, rounds = time.monotonic() + seconds, 20 * seconds
     while time.monotonic() < end or rounds > 0:
+        # With no graphics card, an animation at its full rate takes a whole core.
+        if (timer := getattr(panel(), "timer", None)) and timer.interval() < _MILLISECONDS_A_FRAME:
+            timer.setInterval(_MILLISECONDS_A_FRAME)
         QtGui.QApplication.processEvents()
         time.sleep(0.01)
         rounds -= 1
@@ -53,12 +61,12 @@ def pixel_of(x, y, z=0):
     return round(scale * corner.x() + left), round(scale * corner.y() + view.getSize()[1] - up)
 
 
-def answer_dialog(answer, kind=QtGui.QDialog):
+def answer_dialog(answer, kind=QtGui.QDialog, but=None):
     """Call `answer` with the next modal dialog of this kind, which must close it."""
 
     def look():
         dialog = QtGui.QApplication.activeModalWidget()
-        answer(dialog) if isinstance(dialog, kind) else QtCore.QTimer.singleShot(100, look)
+        answer(dialog) if isinstance(dialog, kind) and dialog is not but else QtCore.QTimer.singleShot(100, look)
 
     QtCore.QTimer.singleShot(100, look)
 
@@ -71,19 +79,20 @@ def screenshot(name):
 
 
 def view_pixels():
-    """The 3D view as a list of (red, green, blue), on a coarse grid."""
+    """The 3D view as a list of (red, green, blue), on a coarse grid. From 1.1 on the task panel lies over its right."""
     settle()
-    area = FreeCADGui.getMainWindow().findChild(QtGui.QMdiArea)
-    corner = area.mapToGlobal(QtCore.QPoint())
-    image = QtGui.QApplication.primaryScreen().grabWindow(0).toImage()
-    xs, ys = range(10, area.width() - 160, 3), range(10, area.height() - 120, 3)
-    return [image.pixelColor(corner.x() + x, corner.y() + y).getRgb()[:3] for x in xs for y in ys]
+    window = FreeCADGui.getMainWindow()
+    area, overlay = window.findChild(QtGui.QMdiArea), window.findChild(QtGui.QTabWidget, "OverlayRight")
+    corner, margin = area.mapToGlobal(QtCore.QPoint()), 420 if panel() and overlay and overlay.count() else 160
+    image = QtGui.QApplication.primaryScreen().grabWindow(0).toImage().convertToFormat(QtGui.QImage.Format_RGBX8888)
+    pixels = np.frombuffer(image.constBits(), np.uint8).reshape(image.height(), -1, 4)[corner.y() :, corner.x() :]
+    grid = pixels[10 : area.height() - 120 : 3, 10 : area.width() - margin : 3, :3]
+    return list(zip(*grid.reshape(-1, 3).T.tolist(), strict=True))
 
 
 def panel():
-    from kinjoint_wb.gui.panel import Panel
-
-    return Panel.shown
+    module = sys.modules.get("kinjoint_wb.gui.panel")
+    return module and module.Panel.shown
 
 
 def choose(text):
@@ -104,18 +113,43 @@ def frame_all(direction=(-0.45, -0.35, -1)):
     settle(1)
 
 
-def _play():
-    verdict = "passed"
-    try:
-        FreeCADGui.getMainWindow().setGeometry(0, 0, 1400, 900)
-        script, function = os.environ["KINJOINT_SCENE"].rsplit(":", 1)
-        runpy.run_path(script)[function]()
-    except BaseException:
-        verdict = traceback.format_exc()
-    Path("verdict").write_text(verdict)
-    os._exit(0)
+def _clear_the_stage():
+    FreeCADGui.Selection.clearSelection()
+    if panel():
+        panel().close_any()
+    for dialog in FreeCADGui.getMainWindow().findChildren(QtGui.QDialog):
+        if dialog.objectName().startswith("KinJoint"):
+            dialog.close()
+    while names := list(FreeCAD.listDocuments()):
+        FreeCADGui.getDocument(names[0]).resetEdit()
+        FreeCAD.closeDocument(names[0])
+    FreeCAD.ParamGet("User parameter:BaseApp/Preferences/Mod/KinJoint").Clear()
+    settle(0.1)
+
+
+def _play_what_is_asked():
+    """An empty request ends FreeCAD."""
+    home = Path(os.environ["FREECAD_USER_HOME"])
+    if (home / "request").exists():
+        text, verdict = (home / "request").read_text(), "passed"
+        request = json.loads(text) if text else os._exit(0)
+        (home / "request").unlink()
+        try:
+            os.chdir(request["folder"])
+            os.environ["KINJOINT_PICTURES"] = request["pictures"]
+            FreeCADGui.getMainWindow().setGeometry(0, 0, 1400, 900)
+            runpy.run_path(request["script"])[request["function"]]()
+            _clear_the_stage()
+        except BaseException:
+            verdict = traceback.format_exc()
+        (home / "answer").write_text(verdict)
+        (home / "answer").rename(home / "verdict")
+    QtCore.QTimer.singleShot(100, _play_what_is_asked)
 
 
 def start():
-    FreeCAD.ParamGet("User parameter:BaseApp/Preferences/View").SetBool("UseNavigationAnimations", False)
-    QtCore.QTimer.singleShot(1000, _play)
+    view = FreeCAD.ParamGet("User parameter:BaseApp/Preferences/View")
+    view.SetBool("UseNavigationAnimations", False)
+    # With no graphics card, smoothing the edges is most of the cost of a frame.
+    view.SetInt("AntiAliasing", 0)
+    QtCore.QTimer.singleShot(1000, _play_what_is_asked)

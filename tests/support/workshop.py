@@ -1,5 +1,9 @@
 """Build assemblies in FreeCAD the way its own commands do: by picking elements and letting it solve."""
 
+import functools
+import math
+import runpy
+
 import FreeCAD
 import Part
 import pytest
@@ -13,6 +17,7 @@ def at(x=0, y=0, z=0, yaw=0, pitch=0, roll=0):
     return Placement(Vector(x, y, z), Rotation(yaw, pitch, roll))
 
 
+@functools.cache
 def sampler():
     """A solid with every kind of element that a Distance joint tells apart."""
     extras = [
@@ -68,15 +73,19 @@ class Workshop:
         part, below = UtilsAssembly.getComponentReference(self.assembly, self.assembly, path)
         return part, [below, below]
 
-    def join(self, joint_type, first, second, **properties):
+    def join(self, joint_type, first, second, solve=True, **properties):
         import JointObject
 
         joint = self.joints.newObject("App::FeaturePython", "Joint")
         JointObject.Joint(joint, JointObject.JointTypes.index(joint_type))
         for name, value in properties.items():
             setattr(joint, "Distance" if name == "Angle" and RELEASE < (1, 1) else name, value)
-        joint.Proxy.setJointConnectors(joint, [self.reference(first), self.reference(second)])
-        self.assembly.solve()
+        if solve:
+            joint.Proxy.setJointConnectors(joint, [self.reference(first), self.reference(second)])
+            self.assembly.solve()
+        else:
+            joint.Reference1, joint.Reference2 = self.reference(first), self.reference(second)
+            joint.Proxy.updateJCSPlacements(joint)
         return joint
 
     def hinged_pair(self):
@@ -84,3 +93,33 @@ class Workshop:
         self.ground(self.part("Base"))
         self.part("Arm", placement=at(5, 30, 0, yaw=40))
         return self.join("Revolute", "Base.Face6", "Arm.Face5")
+
+    @classmethod
+    def of(cls, document):
+        shop = cls.__new__(cls)
+        shop.document, shop.assembly, shop.joints = document, document.Assembly, document.Joints
+        return shop
+
+    def simulation(self, name, joint, formula):
+        """Of FreeCAD 1.1 or later, over one second."""
+        import UtilsAssembly
+        from PySide import QtCore
+
+        # The module uses QtCore, and imports it only if there is a GUI.
+        module = runpy.run_module("CommandCreateSimulation", {"QtCore": QtCore})
+
+        study = UtilsAssembly.getSimulationGroup(self.assembly).newObject("App::FeaturePython", name)
+        module["Simulation"](study)
+        motion = self.assembly.newObject("App::FeaturePython", "Motion")
+        module["Motion"](motion, "Angular", joint, formula)
+        study.Group, study.cTimeStepOutput = [motion], 0.0625
+        return study
+
+    def simulated(self, study, part):
+        """The part's turn about Z in each frame, by FreeCAD's own solver."""
+        assert self.assembly.generateSimulation(study) == 0
+        turns = []
+        for frame in range(1, self.assembly.numberOfFrames()):
+            self.assembly.updateForFrame(frame)
+            turns.append(math.radians(part.Placement.Rotation.getYawPitchRoll()[0]))
+        return turns

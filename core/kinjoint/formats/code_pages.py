@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterable
 
 LANGUAGES = {"cp1252": "Western", "cp1251": "Cyrillic", "gbk": "Chinese", "cp950": "Chinese", "cp932": "Japanese"}
 _RARE = -14.0
-_SIGNS = dict.fromkeys("°Øø×±²³µ½¼¾№«»–—’“”®©\N{NO-BREAK SPACE}", -6.0)  # noqa: RUF001
+_SIGNS = dict.fromkeys("°Øø×±²³µ½¼¾№«»–—’“”®©\N{NO-BREAK SPACE}", -5.0)  # noqa: RUF001
 # A word that mixes two alphabets, or has a capital after a small letter.
 _ODD_WORD = -6.0
 _WESTERN = dict.fromkeys("éèàáäöüßçñóíãêåæ", -4.5) | dict.fromkeys("âëìîïòôõùúûœšžýðþ", -6.5)

@@ -40,9 +40,12 @@ def with_layshafts(assembly: Assembly) -> Assembly:
         shaft = Body(mesh.name + _LAYSHAFT, assembly.body(carrier).pose @ seat, label=f"{mesh.label} layshaft")
         bodies.append(shaft)
         (first, second), frames = mesh.bodies, mesh.frames
+        # Both turns are taken about one direction, whichever way each wheel's own frame points.
+        ups = [(assembly.body(body).pose @ at).matrix[:3, 2] for body, at in zip(mesh.bodies, frames, strict=True)]
+        onward = "belt" if ups[0] @ ups[1] > 0 else "gear"
         constraints += [
             replace(mesh, bodies=(first, shaft.id), frames=(frames[0], Pose())),
-            Constraint(f"{mesh.name}.2", "belt", (shaft.id, second), (Pose(), frames[1]), 1.0, f"{mesh.label}.2"),
+            Constraint(f"{mesh.name}.2", onward, (shaft.id, second), (Pose(), frames[1]), 1.0, f"{mesh.label}.2"),
             Constraint(shaft.id, "revolute", (carrier, shaft.id), (seat, Pose()), label=shaft.label),
         ]
         warnings.append(

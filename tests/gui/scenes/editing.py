@@ -150,3 +150,22 @@ def hand_over():
         answer_dialog(lambda dialog: (said.append(dialog.text()), dialog.accept()), QtGui.QMessageBox)
         click("MakeAssembly")
         assert "Use 1.0 or later" in said[0]
+
+
+def over_a_solid():
+    import kinjoint_wb
+
+    FreeCADGui.activateWorkbench("KinJointWorkbench")
+    document = kinjoint_wb.example("crank-rocker")
+    frame_all((0, 0, -1))
+    click("EditLinkage")
+    editor, undos = panel().editor, document.UndoCount
+    start = editor.path("CrankPin")[0]
+    end = 0.7 * start
+    view = FreeCADGui.ActiveDocument.ActiveView
+    assert view.getObjectInfo(view.getPointOnScreen(FreeCAD.Vector(*end, 0)))
+    drag(start, end)
+    mouse("mousemove", *pixel_of(*(end + 20)))
+    assert panel().view.grip is None and np.abs(editor.path("CrankPin")[0] - end).max() < 0.6
+    accept()
+    assert panel() is None and document.UndoCount == undos + 1

@@ -12,7 +12,10 @@ from solving import corners_of, joints_of, largest_gap, parts_of
 
 def _mouse(widget, kind, x, y, buttons):
     button = QtCore.Qt.NoButton if kind == QtCore.QEvent.MouseMove else QtCore.Qt.LeftButton
-    event = QtGui.QMouseEvent(kind, QtCore.QPointF(x, y), button, buttons, QtCore.Qt.NoModifier)
+    here = QtCore.QPointF(x, y)
+    event = QtGui.QMouseEvent(
+        kind, here, here + QtCore.QPointF(widget.mapToGlobal(QtCore.QPoint())), button, buttons, QtCore.Qt.NoModifier
+    )
     QtGui.QApplication.sendEvent(widget, event)
     settle(0.05)
 
@@ -32,7 +35,8 @@ def _spot_on(part):
 
 def drag(part, right, down):
     """With the mouse, as a user does."""
-    widget = FreeCADGui.ActiveDocument.ActiveView.graphicsView().viewport()
+    viewer = FreeCADGui.ActiveDocument.ActiveView.graphicsView()
+    widget = viewer.viewport()
     (x, y), held = _spot_on(part), QtCore.Qt.LeftButton
     settle(0.6)
     _mouse(widget, QtCore.QEvent.MouseMove, x, y, QtCore.Qt.NoButton)

@@ -1,10 +1,13 @@
+import os
 import sys
+from pathlib import Path
 
 import FreeCAD
 import FreeCADGui
+import Import
 from PySide import QtGui
 
-from screen import answer_dialog, click, screenshot, settle
+from screen import answer_dialog, click, panel, screenshot, settle
 
 
 def start_up():
@@ -28,12 +31,30 @@ def start_up():
     assert settings.current() == settings.Settings(miss_degrees=1.5)
 
 
-def without_networkx():
-    sys.modules["networkx"] = None
+def install_networkx():
     FreeCADGui.activateWorkbench("KinJointWorkbench")
-    FreeCAD.newDocument()
+    folder, index = Path(FreeCAD.getUserAppDataDir(), "AdditionalPythonPackages"), os.environ.pop("PIP_FIND_LINKS")
+    document = FreeCAD.newDocument()
+    Import.insert("machine.step", document.Name, merge=False, useLinkGroup=False)
     said = []
-    answer_dialog(lambda dialog: (said.append(dialog.text()), dialog.accept()))
+
+    def press(label, then=None):
+        def answer(dialog):
+            said.append(dialog.text())
+            screenshot(f"install-{len(said)}")
+            if then:
+                answer_dialog(then, QtGui.QMessageBox, but=dialog)
+            next(button for button in dialog.buttons() if label in button.text()).click()
+
+        return answer
+
+    answer_dialog(press("Cancel"))
     click("Analyse")
-    assert "pip install" in said[0]
-    assert "networkx" in said[0]
+    assert "needs networkx" in said[0] and str(folder) in said[0] and not folder.exists()
+    answer_dialog(press("Install", then=press("OK")))
+    click("Analyse")
+    assert "pip could not install networkx" in said[2] and "-m pip install" in said[2]
+    os.environ["PIP_FIND_LINKS"] = index
+    answer_dialog(press("Install"))
+    click("Analyse")
+    assert panel().analysis.mobility == 1 and folder in Path(sys.modules["networkx"].__file__).parents
