@@ -9,23 +9,32 @@ from functools import cache
 import FreeCAD
 
 from kinjoint_wb.placed import DocumentObject
+from kinjoint_wb.read.builtin_parts import ASSEMBLY
 from kinjoint_wb.release import running_release
 
 
 class _Unlinker:
-    """FreeCAD 1.0.0 throws when an undo removes a link or a joint that has a target, and may then crash.
+    """Clears a target just before an undo would stumble over it. A redo brings it back, like any other change.
 
-    So the target is cleared just before. A redo brings it back, like any other change.
+    FreeCAD 1.0.0 throws when an undo removes a link or a joint that has a target, and may then crash. From 1.1 on, the
+    tree prints a traceback for each joint that still has its references when its assembly has gone.
     """
 
     def __init__(self) -> None:
         self.ours: set[tuple[str, int]] = set()
 
     def slotDeletedObject(self, obj: DocumentObject) -> None:
-        if obj.Document.Transacting and (obj.Document.Uid, obj.ID) in self.ours:
-            for name in ("LinkedObject", "Reference1", "Reference2"):
-                if name in obj.PropertiesList:
-                    setattr(obj, name, None)
+        if not obj.Document.Transacting:
+            return
+        if running_release() <= (1, 0):
+            self._clear([obj], ("LinkedObject", "Reference1", "Reference2"))
+        elif obj.TypeId == ASSEMBLY:
+            self._clear(obj.Group, ("Reference1",))
+
+    def _clear(self, objects: list[DocumentObject], names: tuple[str, ...]) -> None:
+        for obj in (obj for obj in objects if (obj.Document.Uid, obj.ID) in self.ours):
+            for name in (name for name in names if name in obj.PropertiesList):
+                setattr(obj, name, None)
 
 
 @cache
@@ -36,8 +45,7 @@ def _unlinker() -> _Unlinker:
 
 def undoable(obj: DocumentObject) -> DocumentObject:
     """Pass each new link or joint through this."""
-    if running_release() == (1, 0):
-        _unlinker().ours.add((obj.Document.Uid, obj.ID))
+    _unlinker().ours.add((obj.Document.Uid, obj.ID))
     return obj
 
 

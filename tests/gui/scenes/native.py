@@ -116,6 +116,7 @@ def undo_and_redo():
     document.undo()
     assert [(obj.Name, obj.Label, obj.Visibility) for obj in document.Objects] == before and _colours() >= {"r", "g"}
     document.redo()
+    assert all(joint.Reference1 and joint.Reference2 for joint in joints_of(document.Assembly))
     FreeCADGui.activateWorkbench("AssemblyWorkbench")
     FreeCADGui.ActiveDocument.setEdit(document.Assembly)
     frame_all()
