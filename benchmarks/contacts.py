@@ -24,9 +24,9 @@ def measure(name: str, open_fresh: Callable[[], Any]) -> list[object]:
     """Every run gets a new document, so that none profits from meshes or caches of an earlier one."""
     import Part
 
-    from kinjoint.contact.survey import match_faces, survey
+    from kinjoint.solids.survey import match_faces, survey
     from kinjoint_wb.placed import Placed
-    from kinjoint_wb.read.solids import read_solids
+    from kinjoint_wb.read.shapes.solids import read_solids
 
     cpu_seconds = partial(seconds, clock=time.process_time)
 

@@ -29,7 +29,7 @@ def playing(parts: int) -> list[float]:
 
     import kinjoint
     import kinjoint_wb
-    from kinjoint_wb.gui.player import Player
+    from kinjoint_wb.gui.playing.player import Player
 
     document, analysis = FreeCAD.newDocument(), kinjoint.analyze(kinjoint.example("jansen", legs=(parts - 2) // 6))
     for body in analysis.assembly.bodies:
@@ -49,8 +49,8 @@ def dragging(legs: int) -> list[float]:
     import FreeCAD
     from editing import walker
 
-    from kinjoint_wb.gui.linkage_panel import LinkagePanel
-    from kinjoint_wb.gui.linkage_view import Grip
+    from kinjoint_wb.gui.editing.panel import LinkagePanel
+    from kinjoint_wb.gui.editing.view import Grip
 
     panel, times, lags = LinkagePanel(FreeCAD.newDocument(), editor := walker(legs)), [], []
     for step in range(1, 61):

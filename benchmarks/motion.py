@@ -46,7 +46,7 @@ def their_walker(model: kinjoint.Assembly, legs: int) -> Any:
             else:
                 joints[name] = pylinkage.RRRDyad(*anchors, abs(here - start), abs(here - end), here.real, here.imag)
             parts.append(joints[name])
-    return pylinkage.Linkage(parts)
+    return pylinkage.DrivenLinks(parts)
 
 
 def walker(legs: int) -> list[object]:

@@ -14,29 +14,32 @@ import FreeCAD
 
 import kinjoint
 from kinjoint import Analysis, Assembly, Choices, Driver, Edit, Editor, KinJointError, Motion, Tolerance
-from kinjoint.contact import compare as comparing
-from kinjoint.contact import mechanics
-from kinjoint.formats import motion_files
+from kinjoint.export import motion_files
 from kinjoint.geometry.quantities import optional_quantity
 from kinjoint.model.assembly import as_names
 from kinjoint.motion import clashes
 from kinjoint.progress import Progress
+from kinjoint.recognition import compare as comparing
+from kinjoint.solids import assembly_cone as mechanics
+from kinjoint.solids.cone_result import Mechanics
 from kinjoint_wb import stored
 from kinjoint_wb.placed import Document, DocumentObject, Target, document_of, or_active
 from kinjoint_wb.progress import shown
-from kinjoint_wb.read import files
 from kinjoint_wb.read.document import read_document, survey_document
+from kinjoint_wb.read.opening import documents as files
+from kinjoint_wb.read.shapes.solids import read_solids, with_ids
 from kinjoint_wb.read.simulations import reading_for
-from kinjoint_wb.read.sketch_bonds import editor_of
-from kinjoint_wb.read.solids import read_solids, with_ids
+from kinjoint_wb.read.sketch.edit_limits import editor_of
+from kinjoint_wb.transaction import undo_step
 from kinjoint_wb.write import annotations as drawing
-from kinjoint_wb.write import assembling, edits, robot
+from kinjoint_wb.write import robot
 from kinjoint_wb.write import simulation as simulations
+from kinjoint_wb.write.editing import edits
 from kinjoint_wb.write.examples import Built, build_example
-from kinjoint_wb.write.freeform import looks_of
-from kinjoint_wb.write.printable import build_links
+from kinjoint_wb.write.freeform.objects import looks_of
+from kinjoint_wb.write.links.printable import build_links
+from kinjoint_wb.write.native import assembling
 from kinjoint_wb.write.saving import save_copy
-from kinjoint_wb.write.transaction import undo_step
 
 
 def open_document(path: str | os.PathLike[str]) -> Document:
@@ -133,7 +136,7 @@ def contact_cone(
     hold: str | Iterable[str] = (),
     hold_rotation: str | Iterable[str] = (),
     progress: Progress | None = None,
-) -> mechanics.Mechanics:
+) -> Mechanics:
     """What the touching faces alone allow, if these parts are held, and those may only slide."""
     with shown(progress) as report:
         found = survey_document(or_active(target), progress=report)

@@ -14,15 +14,24 @@ from kinjoint_wb.nesting import inside_out
 # The last three are for a packing method, a password and an XML encoding that Python does not know.
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, SyntaxError, ValueError, RuntimeError, LookupError)
 _Object = tuple[Path, str]
+# Trees by the checksum and the size of their text, the last used last.
+_parsed: dict[tuple[int, int], ElementTree.Element] = {}
+_MOST_KEPT = 32
 
 
 def stored_document(path: Path) -> ElementTree.Element:
+    """The tree is shared with other callers, so copy it before changing it."""
     try:
         with zipfile.ZipFile(path) as archive:
-            require_within_limit("megabytes", archive.getinfo("Document.xml").file_size // 10**6, str(path))
-            stored = ElementTree.fromstring(archive.read("Document.xml"))
+            entry = archive.getinfo("Document.xml")
+            require_within_limit("megabytes", entry.file_size // 10**6, str(path))
+            if (stored := _parsed.pop(key := (entry.CRC, entry.file_size), None)) is None:
+                stored = ElementTree.fromstring(archive.read(entry))
         if stored.tag != "Document":
             raise ValueError(stored.tag)
+        _parsed[key] = stored
+        if len(_parsed) > _MOST_KEPT:
+            del _parsed[next(iter(_parsed))]
         return stored
     except _DAMAGE as error:
         raise KinJointError(f"{path} is no FreeCAD document, or is cut off. Try its .FCBak backup.") from error

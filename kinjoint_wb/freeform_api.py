@@ -15,18 +15,18 @@ from kinjoint import Analysis, Assembly, Branches, Condition
 from kinjoint.freeform.branches import TOLERANCE
 from kinjoint.progress import Progress
 from kinjoint_wb.api import analyze
-from kinjoint_wb.gui import follower
 from kinjoint_wb.placed import Document, DocumentObject, Target, document_of, or_active
 from kinjoint_wb.progress import shown
 from kinjoint_wb.read.document import is_target
 from kinjoint_wb.read.freeform import has_freeform, read_freeform
 from kinjoint_wb.stored import with_role
-from kinjoint_wb.write import branches as drawing
-from kinjoint_wb.write import freeform
-from kinjoint_wb.write.freeform import Pick
-from kinjoint_wb.write.transaction import undo_step
+from kinjoint_wb.transaction import undo_step
+from kinjoint_wb.write import observers
+from kinjoint_wb.write.freeform import branch_curves as drawing
+from kinjoint_wb.write.freeform import objects as freeform
+from kinjoint_wb.write.freeform.objects import Pick
 
-follower.follow_geometry()
+observers.follow_geometry()
 
 
 @contextmanager

@@ -2,22 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
 
-import FreeCAD
+if TYPE_CHECKING:
+    from kinjoint.progress import Progress
 
-from kinjoint.progress import Progress
+# The workbench sets this when FreeCAD's GUI starts.
+new_dialog: Callable[[], Any] | None = None
 
 
 @contextmanager
 def shown(progress: Progress | None) -> Iterator[Progress | None]:
-    if progress or not FreeCAD.GuiUp:
+    if progress or new_dialog is None:
         yield progress
         return
-    from kinjoint_wb.gui.progress_dialog import ProgressDialog
-
-    dialog = ProgressDialog()
+    dialog = new_dialog()
     try:
         yield dialog.report
     finally:

@@ -5,10 +5,10 @@ from __future__ import annotations
 from numbers import Integral
 from typing import Any
 
-from kinjoint.contact.choices import Choices
 from kinjoint.errors import KinJointError
+from kinjoint.recognition.choices import Choices
 from kinjoint_wb.placed import Document, DocumentObject
-from kinjoint_wb.write.transaction import undo_step
+from kinjoint_wb.transaction import undo_step
 
 FORMAT = 1
 

@@ -1,6 +1,7 @@
-"""The tests in freecad/ import the real FreeCAD, so they need the Python that it was built for."""
+"""Tests that build or open a document import the real FreeCAD, so they need the Python that it was built for."""
 
 import os
+import sys
 import tempfile
 from pathlib import Path
 
@@ -16,6 +17,16 @@ def pytest_configure(config):
         folder = tempfile.TemporaryDirectory()
         os.environ["KINJOINT_TEST_SOLIDS"] = folder.name
         config.add_cleanup(folder.cleanup)
+
+
+@pytest.fixture(autouse=True)
+def documents():
+    """Each test leaves FreeCAD, if it is loaded, with none open."""
+    if freecad := sys.modules.get("FreeCAD"):
+        import shared_solids  # noqa: F401
+    yield
+    for name in list(freecad.listDocuments()) if freecad else ():
+        freecad.closeDocument(name)
 
 
 @pytest.fixture

@@ -3,19 +3,18 @@
 The names here are the public API; the modules below are private. Angles are in radians.
 """
 
-from kinjoint.contact.choices import Choices
+from kinjoint.editing.editor import Editor
+from kinjoint.editing.result import Edit
 from kinjoint.errors import KinJointError
 from kinjoint.examples import example
+from kinjoint.export.motion_files import export_motion
+from kinjoint.export.robot.export import export_robot
 from kinjoint.formats.models import load, save
-from kinjoint.formats.motion_files import export_motion
 from kinjoint.formats.report_json import report
-from kinjoint.formats.robot.export import export_robot
 from kinjoint.freeform.branches import branches
-from kinjoint.freeform.posing import switched
 from kinjoint.freeform.result import Branch, Branches
+from kinjoint.freeform.switching import switched
 from kinjoint.geometry.pose import Pose
-from kinjoint.linkage.editor import Editor
-from kinjoint.linkage.result import Edit
 from kinjoint.model.assembly import Assembly, Point
 from kinjoint.model.body import Body
 from kinjoint.model.constraint import Constraint
@@ -25,11 +24,12 @@ from kinjoint.model.spline import Spline
 from kinjoint.motion.motion import Motion
 from kinjoint.motion.simulate import reach, simulate
 from kinjoint.motion.tracer import Tracer
+from kinjoint.recognition.choices import Choices
 from kinjoint.rigidity.analysis import Analysis
 from kinjoint.rigidity.analyze import analyze
+from kinjoint.rigidity.counting.pebble import pebble_game
+from kinjoint.rigidity.counting.prismatic import prismatic_test
 from kinjoint.rigidity.joint import Joint
-from kinjoint.rigidity.pebble import pebble_game
-from kinjoint.rigidity.prismatic import prismatic_test
 from kinjoint.rigidity.tolerances import Tolerance
 
 __all__ = [

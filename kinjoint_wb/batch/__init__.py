@@ -8,8 +8,7 @@ import traceback
 from contextlib import suppress
 from typing import NoReturn
 
-from kinjoint_wb.cli.outcome import UNUSABLE
-from kinjoint_wb.dependencies import python_advice
+from kinjoint_wb.process.outcome import UNUSABLE, Outcome, attempt, finish, note
 
 
 def main(*words: object) -> NoReturn:
@@ -18,12 +17,7 @@ def main(*words: object) -> NoReturn:
         raise RuntimeError("This would close FreeCAD. Run it with FreeCADCmd, or run `kinjoint check` in a terminal.")
     status = UNUSABLE
     try:
-        if python_advice():
-            print(f"kinjoint: {python_advice()}", file=sys.stderr)
-            sys.exit(UNUSABLE)
-        from kinjoint_wb.cli import main as command_line
-
-        status = command_line.main(["check", *map(str, words)])
+        status = finish(lambda: attempt(lambda: _check(words)))
     except SystemExit as stop:
         status = UNUSABLE if stop.code else 0
     except BaseException:
@@ -34,3 +28,14 @@ def main(*words: object) -> NoReturn:
                 stream.flush()
         # FreeCADCmd would run a script that raises a second time, and then report success.
         os._exit(status)
+
+
+def _check(words: tuple[object, ...]) -> Outcome:
+    from kinjoint_wb.batch.arguments import add_check
+    from kinjoint_wb.batch.command import check
+    from kinjoint_wb.parsing import Parser, add_json
+
+    parser = Parser(prog="kinjoint check", allow_abbrev=False)
+    add_json(parser)
+    add_check(parser)
+    return check(parser.parse_args([*map(str, words)]), note)

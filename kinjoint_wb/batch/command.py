@@ -12,13 +12,13 @@ from pathlib import Path
 from kinjoint.errors import KinJointError
 from kinjoint.formats.files import write_text
 from kinjoint.geometry.quantities import quantity
-from kinjoint.rigidity.words import listing, plural
+from kinjoint.words import listing, plural
 from kinjoint_wb.batch.cluster import check_on_cluster
 from kinjoint_wb.batch.finding import find, is_checkable, is_other_json
 from kinjoint_wb.batch.reports import headline, json_report, junit_report, printable, text_report
 from kinjoint_wb.batch.runner import check_here
 from kinjoint_wb.batch.verdict import Job, Verdict
-from kinjoint_wb.cli.outcome import FAILED, UNUSABLE, Outcome
+from kinjoint_wb.process.outcome import FAILED, UNUSABLE, Outcome
 
 
 def check(arguments: Namespace, say: Callable[[str], None]) -> Outcome:

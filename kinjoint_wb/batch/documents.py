@@ -7,18 +7,18 @@ from pathlib import Path
 
 import FreeCAD
 
-from kinjoint.contact.survey import NothingToTouchError
 from kinjoint.errors import KinJointError
+from kinjoint.solids.survey import NothingToTouchError
 from kinjoint_wb.archive import object_types, stored_document
-from kinjoint_wb.batch.judge import Reading
 from kinjoint_wb.batch.links import Links
+from kinjoint_wb.batch.reading import Reading
 from kinjoint_wb.batch.verdict import Job, Problem
 from kinjoint_wb.placed import Document
-from kinjoint_wb.read.bodies import missing_target
-from kinjoint_wb.read.builtin_parts import ASSEMBLY
+from kinjoint_wb.read.builtin.parts import ASSEMBLY
 from kinjoint_wb.read.document import read_document
-from kinjoint_wb.read.files import open_document
-from kinjoint_wb.read.sketch import bare_sketches
+from kinjoint_wb.read.opening.documents import open_document
+from kinjoint_wb.read.shapes.bodies import missing_target
+from kinjoint_wb.read.sketch.linkage import bare_sketches
 from kinjoint_wb.release import has_assemblies, named, running_release
 from kinjoint_wb.stored import expected_mobility
 

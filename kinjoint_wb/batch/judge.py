@@ -4,26 +4,16 @@ from __future__ import annotations
 
 import traceback
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from pathlib import Path
 
 import kinjoint
-from kinjoint import Assembly, KinJointError
+from kinjoint import KinJointError
 from kinjoint.rigidity.explain import Explanation
+from kinjoint_wb.batch.reading import Reading
 from kinjoint_wb.batch.verdict import Job, Problem, Verdict
 
 _UNSOLVED = "No pose was found"
-
-
-@dataclass
-class Reading:
-    """Filled step by step, so that what was learnt before an error is still reported."""
-
-    expected: int | None
-    stored: bool = False
-    problems: list[Problem] = field(default_factory=list)
-    assembly: Assembly | None = None
-    reason: str = "nothing joins its parts"
 
 
 def judge(job: Job) -> Verdict:

@@ -10,7 +10,7 @@ from typing import Any
 from xml.etree import ElementTree
 
 from kinjoint.formats.report_json import FORMAT
-from kinjoint.rigidity.words import plural
+from kinjoint.words import plural
 from kinjoint_wb.batch.verdict import FAULTS, Verdict
 
 # XML cannot hold most of these, a terminal would obey them, and the surrogates are bytes of a name that is no UTF-8.

@@ -13,8 +13,8 @@ from dataclasses import dataclass, replace
 
 from kinjoint.errors import KinJointError
 from kinjoint_wb.batch.verdict import Job, Verdict, failure
-from kinjoint_wb.cli.child import Child
-from kinjoint_wb.cli.launcher import StartError, StoppedError, next_reply, start
+from kinjoint_wb.process.child import Child
+from kinjoint_wb.process.launcher import StartError, StoppedError, next_reply, start
 
 # Starting costs more than most files do, but FreeCAD does not give back all the memory that it takes.
 _FILES_PER_PROCESS = 50
@@ -75,7 +75,9 @@ class Runner:
                 worker.child.send(json.dumps(job._asdict()).encode())
             else:
                 try:
-                    worker = _Worker(start({"job": job._asdict()}, python, _ONE_THREAD), python)
+                    worker = _Worker(
+                        start("kinjoint_wb.batch.worker:check_files", job._asdict(), python, _ONE_THREAD), python
+                    )
                 except StartError as error:
                     raise KinJointError(f"{job.file}: {error}") from error
             self._busy.add(worker)

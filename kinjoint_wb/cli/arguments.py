@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import argparse
-import re
 from pathlib import Path
-from typing import Any, NoReturn
 
-from kinjoint_wb.cli.check_arguments import add_check
+from kinjoint_wb.batch.arguments import add_check
 from kinjoint_wb.file_kinds import cad_kind
+from kinjoint_wb.parsing import Parser, add_json
 
 # Options that need solids, by their names among the arguments.
 FOR_SOLIDS = {
@@ -34,18 +33,6 @@ MOTION_FILES = {
     "plot": "plot the joints, as .png, .svg or .pdf",
     "html": "write one page with the report and this motion",
 }
-
-
-class _Parser(argparse.ArgumentParser):
-    """Quantities stay text here. Their parser is in the core, which this Python may not be able to import."""
-
-    def __init__(self, **options: Any) -> None:
-        super().__init__(**options)
-        # Otherwise -10mm would be taken for an option.
-        self._negative_number_matcher = re.compile(r"-[.,]?\d")
-
-    def error(self, message: str) -> NoReturn:
-        self.exit(2, f"{self.prog}: {' '.join(message.split())}. See {self.prog} --help.\n")
 
 
 def _add_reading(command: argparse.ArgumentParser, output: str, suffixes: str = ".FCStd") -> None:
@@ -119,12 +106,12 @@ def _add_editing(command: argparse.ArgumentParser) -> None:
 
 
 def parser() -> argparse.ArgumentParser:
-    top = _Parser(prog="kinjoint", description="How does this assembly move?", allow_abbrev=False)
+    top = Parser(prog="kinjoint", description="How does this assembly move?", allow_abbrev=False)
     commands = top.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
     def command(name: str, text: str) -> argparse.ArgumentParser:
         sub = commands.add_parser(name, help=text, description=text, allow_abbrev=False)
-        sub.add_argument("--json", metavar="OUT", help="write a JSON object to OUT, or with - to standard output")
+        add_json(sub)
         return sub
 
     analyze = command("analyze", "recognise the joints, and explain redundancy and conflicts")

@@ -20,8 +20,8 @@ def branches(arguments: Namespace, progress: Progress | None) -> tuple[str, dict
     _check_output(arguments)
     tolerance = TOLERANCE if arguments.tolerance is None else quantity(arguments.tolerance, "number", "--tolerance")
     if _holds_points(arguments):
-        from kinjoint_wb.read.files import open_document
         from kinjoint_wb.read.freeform import read_freeform
+        from kinjoint_wb.read.opening.documents import open_document
 
         document = open_document(arguments.file)
         assembly = replace(read_freeform(document), name=arguments.file.stem)
@@ -37,7 +37,7 @@ def branches(arguments: Namespace, progress: Progress | None) -> tuple[str, dict
         kinjoint.save(kinjoint.switched(found, arguments.switch), arguments.output)
     elif arguments.output:
         from kinjoint_wb.api import save
-        from kinjoint_wb.write.branches import draw_branches, switch_branch
+        from kinjoint_wb.write.freeform.branch_curves import draw_branches, switch_branch
 
         if arguments.switch is not None:
             switch_branch(document, found, arguments.switch, None)

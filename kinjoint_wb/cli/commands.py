@@ -12,19 +12,19 @@ from typing import Any
 
 import kinjoint
 from kinjoint import KinJointError
-from kinjoint.contact.compare import disagreements
-from kinjoint.contact.mechanics import contact_cone
 from kinjoint.formats.files import together, write_text
 from kinjoint.formats.report_json import FORMAT, mechanics_report
 from kinjoint.progress import Progress
-from kinjoint.rigidity.words import plural
+from kinjoint.recognition.compare import disagreements
+from kinjoint.solids.assembly_cone import contact_cone
+from kinjoint.words import plural
 from kinjoint_wb.cli.arguments import MOTION_FILES
 from kinjoint_wb.cli.branching import branches
 from kinjoint_wb.cli.editing import edit
 from kinjoint_wb.cli.exporting import export
-from kinjoint_wb.cli.outcome import UNUSABLE, Outcome
 from kinjoint_wb.cli.simulating import simulate, write_page
 from kinjoint_wb.cli.subject import CadFile, open_subject, require_suffix
+from kinjoint_wb.process.outcome import UNUSABLE, Outcome
 
 Result = tuple[str, dict[str, Any]]
 

@@ -79,7 +79,7 @@ def _write(subject: ModelFile | CadFile, result: Edit, arguments: Namespace) -> 
     output: Path | None = arguments.output
     built = None
     if arguments.links:
-        from kinjoint_wb.write.printable import build_links
+        from kinjoint_wb.write.links.printable import build_links
 
         built = build_links(result, arguments.pin)
     if output and output.suffix.lower() == ".json":
@@ -87,7 +87,7 @@ def _write(subject: ModelFile | CadFile, result: Edit, arguments: Namespace) -> 
     elif output:
         import FreeCAD
 
-        from kinjoint_wb.write.edits import accept_edit
+        from kinjoint_wb.write.editing.edits import accept_edit
         from kinjoint_wb.write.saving import save_copy
 
         accept_edit(document := subject.document if isinstance(subject, CadFile) else FreeCAD.newDocument(), result)

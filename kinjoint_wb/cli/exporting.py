@@ -8,8 +8,8 @@ from typing import Any
 
 import kinjoint
 from kinjoint import Analysis, KinJointError
+from kinjoint.export.robot.export import SUFFIXES, check_request
 from kinjoint.formats.report_json import FORMAT
-from kinjoint.formats.robot.export import SUFFIXES, check_request
 from kinjoint.geometry.quantities import optional_quantity, require_model_unit
 from kinjoint.model.assembly import grounded_at
 from kinjoint.progress import Progress
@@ -51,9 +51,9 @@ def _robot(
 
 
 def _native(subject: ModelFile | CadFile, analysis: Analysis, arguments: Namespace) -> tuple[str, ...]:
-    from kinjoint_wb.read.sketch import sketch_of
-    from kinjoint_wb.write.assembling import make_assembly
+    from kinjoint_wb.read.sketch.linkage import sketch_of
     from kinjoint_wb.write.examples import build_analysed
+    from kinjoint_wb.write.native.assembling import make_assembly
     from kinjoint_wb.write.saving import save_copy
 
     if isinstance(subject, ModelFile) or sketch_of(subject.document, analysis.assembly):

@@ -8,12 +8,12 @@ from typing import Any
 
 import kinjoint
 from kinjoint import Analysis, KinJointError
+from kinjoint.export.motion_files import DRAWN, write_motion
+from kinjoint.export.page import page
+from kinjoint.export.scenery import figures
 from kinjoint.formats.driver_text import parse_drive
 from kinjoint.formats.files import write_text
 from kinjoint.formats.motion_data import event_report, motion_report
-from kinjoint.formats.motion_files import DRAWN, write_motion
-from kinjoint.formats.page import page
-from kinjoint.formats.scenery import figures
 from kinjoint.geometry.quantities import optional_quantity
 from kinjoint.model.driver import Timing
 from kinjoint.motion.clashes import first_clash, stopped_at

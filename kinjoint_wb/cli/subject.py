@@ -10,11 +10,11 @@ from pathlib import Path
 
 import kinjoint
 from kinjoint import Analysis, Assembly, Editor, KinJointError, Motion
-from kinjoint.contact.survey import Survey
 from kinjoint.errors import UnknownNameError
 from kinjoint.geometry.quantities import optional_quantity
 from kinjoint.model.solid import Solid
 from kinjoint.progress import Progress
+from kinjoint.solids.survey import Survey
 from kinjoint_wb.cli.arguments import FOR_SOLIDS
 from kinjoint_wb.file_kinds import bare_name, cad_kind
 
@@ -41,9 +41,9 @@ class CadFile:
 
     def __init__(self, arguments: Namespace, progress: Progress | None) -> None:
         from kinjoint_wb.read.document import is_target, read_document
-        from kinjoint_wb.read.files import open_document
+        from kinjoint_wb.read.opening.documents import open_document
+        from kinjoint_wb.read.shapes.solids import with_ids
         from kinjoint_wb.read.simulations import reading_for
-        from kinjoint_wb.read.solids import with_ids
         from kinjoint_wb.stored import stored_choices
 
         if getattr(arguments, "unit", None):
@@ -82,12 +82,12 @@ class CadFile:
 
     @cached_property
     def solids(self) -> Sequence[Solid]:
-        from kinjoint_wb.read.solids import read_solids
+        from kinjoint_wb.read.shapes.solids import read_solids
 
         return read_solids(self.target, self.progress).solids
 
     def editor(self, analysis: Analysis, drive: str | None) -> Editor:
-        from kinjoint_wb.read.sketch_bonds import editor_of
+        from kinjoint_wb.read.sketch.edit_limits import editor_of
 
         return editor_of(self.document, analysis, drive)
 

@@ -14,17 +14,17 @@ from kinjoint_wb.gui import colouring, settings
 from kinjoint_wb.gui.analysis_panel import AnalysisPanel
 from kinjoint_wb.gui.contact_controls import ContactControls
 from kinjoint_wb.gui.dialogs import ask_file, show_text
-from kinjoint_wb.gui.linkage_panel import LinkagePanel
+from kinjoint_wb.gui.editing.panel import LinkagePanel
 from kinjoint_wb.gui.panel import Panel
-from kinjoint_wb.gui.playback import Playback
-from kinjoint_wb.gui.player import Player
+from kinjoint_wb.gui.playing.playback import Playback
+from kinjoint_wb.gui.playing.player import Player
 from kinjoint_wb.gui.qt import QtCore, QtWidgets
 from kinjoint_wb.gui.recording import record
 from kinjoint_wb.gui.resources import translate
 from kinjoint_wb.read.document import is_target
 from kinjoint_wb.read.simulations import reading_for, simulations
 from kinjoint_wb.stored import expected_mobility
-from kinjoint_wb.write.proof import SOLVER_FAILS
+from kinjoint_wb.write.native.verification import SOLVER_FAILS
 
 
 def _target() -> str:

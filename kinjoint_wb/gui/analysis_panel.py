@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from kinjoint import Analysis, Joint
-from kinjoint.formats.scenery import group_colour
+from kinjoint.export.scenery import group_colour
 from kinjoint.rigidity.explain import Explanation
 from kinjoint_wb.gui.panel import Panel, plain_label
 from kinjoint_wb.gui.qt import QtCore, QtGui, QtWidgets

@@ -7,7 +7,7 @@ from typing import Any
 from pivy import coin
 
 from kinjoint import Analysis
-from kinjoint.formats.scenery import Colour, group_colour
+from kinjoint.export.scenery import Colour, group_colour
 from kinjoint_wb.placed import Document, Placed
 
 _NODE_NAME = "KinJointColour"

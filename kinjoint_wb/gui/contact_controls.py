@@ -8,7 +8,7 @@ from dataclasses import replace
 import FreeCADGui
 
 from kinjoint import Analysis, Choices, KinJointError
-from kinjoint.contact.choices import PAIR_TYPES, RULES
+from kinjoint.recognition.choices import PAIR_TYPES, RULES
 from kinjoint_wb.gui.commands import guarded
 from kinjoint_wb.gui.dialogs import show_text
 from kinjoint_wb.gui.qt import QtWidgets

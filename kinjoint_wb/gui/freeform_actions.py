@@ -13,9 +13,9 @@ import Part
 from kinjoint import KinJointError
 from kinjoint.model.freeform import PAIRS
 from kinjoint_wb.gui import actions
-from kinjoint_wb.gui.branch_player import BranchPlayer
 from kinjoint_wb.gui.dialogs import show_text
 from kinjoint_wb.gui.panel import Panel
+from kinjoint_wb.gui.playing.branch_player import BranchPlayer
 from kinjoint_wb.gui.qt import QtWidgets
 from kinjoint_wb.gui.recording import record
 from kinjoint_wb.gui.resources import translate

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from pivy import coin
 
 from kinjoint import Pose
-from kinjoint.formats.scenery import Colour
+from kinjoint.export.scenery import Colour
 from kinjoint.geometry.transforms import Array, apply, invert
 from kinjoint_wb.placed import Document
 

@@ -9,7 +9,7 @@ import FreeCADGui
 import Part
 
 from kinjoint_wb.placed import Document, Placed, is_folder, without_history
-from kinjoint_wb.read.diagram import is_sketch
+from kinjoint_wb.read.sketch.diagram import is_sketch
 
 
 def select(document: Document, bodies: Iterable[str]) -> None:

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import FreeCADGui
 
-from kinjoint_wb.gui import follower
+from kinjoint_wb import progress
 from kinjoint_wb.gui.resources import QT_TRANSLATE_NOOP, ROOT, icon
+from kinjoint_wb.write import observers
 
 
 class KinJointWorkbench(FreeCADGui.Workbench):
@@ -24,12 +25,19 @@ class KinJointWorkbench(FreeCADGui.Workbench):
         self.appendToolbar("KinJoint", names)
         self.appendToolbar(QT_TRANSLATE_NOOP("Workbench", "KinJoint branches"), freeform)
         self.appendMenu("KinJoint", [*names, "Separator", *freeform])
-        follower.start()
+        observers.start()
 
     def GetClassName(self) -> str:
         return "Gui::PythonWorkbench"
 
 
+def _new_progress_dialog() -> object:
+    from kinjoint_wb.gui.progress_dialog import ProgressDialog
+
+    return ProgressDialog()
+
+
 def register() -> None:
-    follower.follow_geometry()
+    progress.new_dialog = _new_progress_dialog
+    observers.follow_geometry()
     FreeCADGui.addWorkbench(KinJointWorkbench())

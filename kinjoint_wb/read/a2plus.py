@@ -11,14 +11,14 @@ import FreeCAD
 import Part
 
 from kinjoint.model.assembly import Assembly
-from kinjoint.rigidity.words import listing
+from kinjoint.words import listing
 from kinjoint_wb.placed import Document, DocumentObject, Placed, Shape
-from kinjoint_wb.read.builtin_parts import UnusableError
+from kinjoint_wb.read.builtin.parts import UnusableError
 from kinjoint_wb.read.declared import Declared
 from kinjoint_wb.read.elements import Element, Form, X, Z, element_of
-from kinjoint_wb.read.faces import FAILURES
 from kinjoint_wb.read.mates import End, Mate, number, one_part
-from kinjoint_wb.read.solids import is_fixed_import, shown_roots
+from kinjoint_wb.read.shapes.faces import FAILURES
+from kinjoint_wb.read.shapes.solids import is_fixed_import, shown_roots
 
 # Millimetres and radians: what its solver must reach before it calls an assembly solved.
 _ACCURACY = 0.01, math.radians(0.01)

@@ -7,11 +7,11 @@ from collections.abc import Sequence
 
 from kinjoint.model.assembly import Assembly, Ignored
 from kinjoint.model.constraint import Constraint
-from kinjoint.rigidity.words import listing
+from kinjoint.words import listing
 from kinjoint_wb.placed import Document, DocumentObject, Placed
-from kinjoint_wb.read.bodies import BodyReader, missing_target
-from kinjoint_wb.read.builtin_parts import UnusableError
+from kinjoint_wb.read.builtin.parts import UnusableError
 from kinjoint_wb.read.mates import Mate
+from kinjoint_wb.read.shapes.bodies import BodyReader, missing_target
 
 # Millimetres and radians. No solver stops at so large a miss.
 _FAR = 1.0, math.radians(2)

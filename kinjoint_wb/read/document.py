@@ -6,25 +6,25 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
-from kinjoint.contact.choices import Choices
-from kinjoint.contact.intent import clearance_of, recognise
-from kinjoint.contact.survey import NothingToTouchError, Survey, survey
 from kinjoint.errors import KinJointError, UnknownNameError
 from kinjoint.model.assembly import Assembly
 from kinjoint.progress import Progress
+from kinjoint.recognition.choices import Choices
+from kinjoint.recognition.intent import clearance_of, recognise
+from kinjoint.solids.survey import NothingToTouchError, Survey, survey
 from kinjoint_wb.archive import object_types, stored_document
 from kinjoint_wb.placed import Document, DocumentObject, document_of, is_asm3
 from kinjoint_wb.read.a2plus import a2plus_constraints, read_a2plus
-from kinjoint_wb.read.asm3 import read_asm3
-from kinjoint_wb.read.asm3_elements import asm3_assemblies
+from kinjoint_wb.read.asm3.assembly import read_asm3
+from kinjoint_wb.read.asm3.elements import asm3_assemblies
 from kinjoint_wb.read.asm4 import NO_JOINTS, asm4_assemblies, is_asm4
-from kinjoint_wb.read.builtin import read_builtin
-from kinjoint_wb.read.builtin_parts import ASSEMBLY, top_assemblies
-from kinjoint_wb.read.diagram import is_sketch
-from kinjoint_wb.read.files import DAMAGE
+from kinjoint_wb.read.builtin.assembly import read_builtin
+from kinjoint_wb.read.builtin.parts import ASSEMBLY, top_assemblies
+from kinjoint_wb.read.opening.documents import DAMAGE
+from kinjoint_wb.read.shapes.solids import read_solids, read_sound_solids
 from kinjoint_wb.read.simulations import with_simulation
-from kinjoint_wb.read.sketch import lone_sketch, read_sketch
-from kinjoint_wb.read.solids import read_solids
+from kinjoint_wb.read.sketch.diagram import is_sketch
+from kinjoint_wb.read.sketch.linkage import lone_sketch, read_sketch
 from kinjoint_wb.read.soundness import require_sound
 from kinjoint_wb.release import has_assemblies, named, newer_release, running_release
 from kinjoint_wb.stored import stored_choices
@@ -97,7 +97,7 @@ def survey_document(
 
 
 def _from_contacts(target: Document | DocumentObject, choices: Choices | None, progress: Progress | None) -> Assembly:
-    found = read_solids(target, progress)
+    found = read_sound_solids(target, progress)
     chosen, ids = choices or stored_choices(document_of(target)), {solid.body.id for solid in found.solids}
     # A stored choice outlives a deleted part, and must not stop the analysis.
     stale = [pair for pair in chosen.pairs if choices is None and not set(pair[:2]) <= ids]

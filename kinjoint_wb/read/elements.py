@@ -9,7 +9,7 @@ import FreeCAD
 import Part
 
 from kinjoint_wb.placed import Placement, Shape
-from kinjoint_wb.read.faces import FAILURES, read_face
+from kinjoint_wb.read.shapes.faces import FAILURES, read_face
 
 Vector = Any
 Form = Literal["point", "line", "circle", "plane", "round", "sphere", "other"]

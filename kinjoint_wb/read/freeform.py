@@ -11,7 +11,7 @@ import Part
 
 from kinjoint import Assembly, Bar, Body, Condition, Face, Freeform, KinJointError, Node, Spline
 from kinjoint_wb.placed import Document, DocumentObject, Placed, Shape, pose_of, without_history
-from kinjoint_wb.read.splines import is_trimmed, spline_of
+from kinjoint_wb.read.shapes.splines import is_trimmed, spline_of
 from kinjoint_wb.stored import role, with_role
 
 ELEMENTS = ("Point", "Bar", "Face")

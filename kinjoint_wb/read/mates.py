@@ -13,7 +13,7 @@ from kinjoint.model.constraint import Constraint
 from kinjoint.model.kinds import rows_of
 from kinjoint.rigidity.equations import Equations
 from kinjoint_wb.placed import DocumentObject, Placed, Placement, array_of, pose_of
-from kinjoint_wb.read.builtin_parts import UnusableError
+from kinjoint_wb.read.builtin.parts import UnusableError
 from kinjoint_wb.read.elements import Element, Form, Vector, X, Y, Z, frame_along
 
 # Assembly3's solver does far better than this.

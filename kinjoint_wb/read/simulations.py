@@ -6,11 +6,11 @@ from dataclasses import replace
 
 from kinjoint.errors import KinJointError, UnknownNameError
 from kinjoint.model.assembly import Assembly
-from kinjoint.rigidity.words import listing
+from kinjoint.words import listing
 from kinjoint_wb.placed import Document, DocumentObject
-from kinjoint_wb.read.builtin_motions import simulations_of, studies, with_motions
+from kinjoint_wb.read.builtin.motions import simulations_of, studies, with_motions
+from kinjoint_wb.read.stored_simulation import stored_simulation
 from kinjoint_wb.stored import role, with_role
-from kinjoint_wb.write.simulation import stored_simulation
 
 
 def simulations(document: Document) -> list[DocumentObject]:

@@ -20,12 +20,12 @@ from kinjoint.model.layshafts import is_layshaft
 from kinjoint.rigidity.analysis import Analysis
 from kinjoint.rigidity.explain import Explanation
 from kinjoint.rigidity.joint import Joint
+from kinjoint_wb.looks import Look, apply_look
 from kinjoint_wb.placed import Document, DocumentObject, Placed, placement_of
 from kinjoint_wb.stored import new_object, role, sole_object, store, with_role
+from kinjoint_wb.transaction import undo_step
 from kinjoint_wb.write.glyphs import glyph
-from kinjoint_wb.write.looks import Look, apply_look
 from kinjoint_wb.write.restoring import restore_joints
-from kinjoint_wb.write.transaction import undo_step
 
 _TYPES = {"Joints": "App::DocumentObjectGroup", "Labels": "App::DocumentObjectGroup"}
 _TYPES |= {"Joint": "Part::Feature", "Label": "App::AnnotationLabel"}

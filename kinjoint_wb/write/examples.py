@@ -10,26 +10,26 @@ import FreeCAD
 import Import
 
 from kinjoint import Analysis, Choices, KinJointError
+from kinjoint.export.native.origins import better_origins, from_origins
+from kinjoint.export.native.plan import Plan, declared_plan, lean_plan
+from kinjoint.export.scenery import group_colour
 from kinjoint.formats.files import replacing
-from kinjoint.formats.freecad_origins import better_origins, from_origins
-from kinjoint.formats.freecad_plan import Plan, declared_plan, lean_plan
-from kinjoint.formats.scenery import group_colour
 from kinjoint.geometry.quantities import METRES
 from kinjoint.model.assembly import Assembly
 from kinjoint.model.scaling import scaled
 from kinjoint.rigidity.analyze import analyze
+from kinjoint_wb.looks import Look, apply_look
 from kinjoint_wb.placed import Document, DocumentObject, Placed
 from kinjoint_wb.stored import store_choices
-from kinjoint_wb.write.assembling import require_assembly_workbench
-from kinjoint_wb.write.freeform_examples import build_freeform
-from kinjoint_wb.write.grounding import ground, steady
-from kinjoint_wb.write.looks import Look, apply_look
-from kinjoint_wb.write.members import mark_pins, placement_at
-from kinjoint_wb.write.native import JointWriter, has_assembly_workbench, new_assembly
-from kinjoint_wb.write.plates import is_flat_linkage, plate_solids
-from kinjoint_wb.write.proof import doubts, left_out
+from kinjoint_wb.write.freeform.examples import build_freeform
+from kinjoint_wb.write.links.plates import is_flat_linkage, plate_solids
+from kinjoint_wb.write.links.struts import FITTED, strut_solids
+from kinjoint_wb.write.native.assembling import require_assembly_workbench
+from kinjoint_wb.write.native.grounding import ground, steady
+from kinjoint_wb.write.native.joints import JointWriter, has_assembly_workbench, new_assembly
+from kinjoint_wb.write.native.members import mark_pins, placement_at
+from kinjoint_wb.write.native.verification import left_out, shortcomings
 from kinjoint_wb.write.saving import save_copy
-from kinjoint_wb.write.struts import FITTED, strut_solids
 
 
 @dataclass(frozen=True)
@@ -73,7 +73,7 @@ def build_analysed(analysis: Analysis, unit: str | None = None) -> Built:
     elif unit != "mm":
         analysis = analyze(replace(scaled(analysis.assembly, 1e3 * METRES[unit]), unit="mm"))
     built = _build(analysis.assembly, lean_plan(analysis), notes, lean=True)
-    found = list(doubts(built.parts[0].getParentGeoFeatureGroup(), analysis))
+    found = list(shortcomings(built.parts[0].getParentGeoFeatureGroup(), analysis))
     return replace(built, notes=(*built.notes, *found))
 
 

@@ -7,7 +7,7 @@ import zipfile
 from typing import Any
 
 from kinjoint_wb.placed import Document, DocumentObject
-from kinjoint_wb.read.migrations import changed_joints
+from kinjoint_wb.read.builtin.migrations import changed_joints
 
 
 def restore_joints(document: Document) -> bool:

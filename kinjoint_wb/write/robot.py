@@ -11,18 +11,18 @@ import numpy as np
 import Part
 
 from kinjoint.errors import KinJointError
-from kinjoint.formats.robot.export import check_request, write_robot
-from kinjoint.formats.robot.masses import Inertia, Piece, combined
+from kinjoint.export.robot.export import check_request, write_robot
+from kinjoint.export.robot.masses import Inertia, Piece, combined
 from kinjoint.geometry.transforms import Array, apply, invert
 from kinjoint.geometry.triangles import volume_and_centroid
 from kinjoint.model.body import Body
 from kinjoint.progress import Progress, reporting
 from kinjoint.rigidity.analysis import Analysis
 from kinjoint_wb.placed import Document, DocumentObject, Placed, Shape, array_of, document_of
-from kinjoint_wb.read.bodies import missing_target
-from kinjoint_wb.read.faces import read_shape
-from kinjoint_wb.read.shapes import shape_of
-from kinjoint_wb.read.solids import leaves
+from kinjoint_wb.read.shapes.bodies import missing_target
+from kinjoint_wb.read.shapes.faces import read_shape
+from kinjoint_wb.read.shapes.placed_shapes import shape_of
+from kinjoint_wb.read.shapes.solids import leaves
 
 # FreeCAD 1.0 gives every shape this material, of 1 kg/m3, until the user picks one.
 _NO_MATERIAL = "7f9fd73b-50c9-41d8-b7b2-575a030c1eeb"

@@ -13,15 +13,15 @@ from xml.etree.ElementTree import Element
 from kinjoint.errors import KinJointError
 from kinjoint.formats.files import replacing
 from kinjoint_wb.archive import stored_document
+from kinjoint_wb.colours import imported_look
+from kinjoint_wb.looks import Look, view_entry
 from kinjoint_wb.placed import Document
-from kinjoint_wb.read.migrations import changed_joints
+from kinjoint_wb.read.builtin.migrations import changed_joints
 from kinjoint_wb.release import newer_release, release_of, running_release
+from kinjoint_wb.transaction import undo_step
 from kinjoint_wb.write.alpha import invert_alpha
 from kinjoint_wb.write.annotations import look_of
-from kinjoint_wb.write.colours import imported_look
-from kinjoint_wb.write.looks import Look, view_entry
 from kinjoint_wb.write.restoring import restore_joints
-from kinjoint_wb.write.transaction import undo_step
 
 _VIEW = "GuiDocument.xml"
 # FreeCAD writes those of a label as they are, though XML forbids them.

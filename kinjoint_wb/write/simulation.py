@@ -3,43 +3,20 @@
 from __future__ import annotations
 
 import json
-from dataclasses import replace
-from typing import NamedTuple
 
 import FreeCAD
 import numpy as np
 import Part
 from numpy.typing import ArrayLike
 
-from kinjoint import Assembly, Driver, KinJointError, Motion
-from kinjoint.formats.json_fields import Fields, parse_json
-from kinjoint.formats.model_json import DRIVER_KEYS, driver_data, parse_driver
+from kinjoint import KinJointError, Motion
+from kinjoint.formats.model_json import driver_data
 from kinjoint.geometry.transforms import apply, norm
-from kinjoint.model.driver import Timing
+from kinjoint_wb.looks import apply_look
 from kinjoint_wb.placed import Document, DocumentObject
-from kinjoint_wb.stored import new_object, sole_object, store, with_role
+from kinjoint_wb.stored import new_object, sole_object, store
+from kinjoint_wb.transaction import undo_step
 from kinjoint_wb.write.annotations import look_of
-from kinjoint_wb.write.looks import apply_look
-from kinjoint_wb.write.transaction import undo_step
-
-
-class Stored(NamedTuple):
-    drivers: tuple[Driver, ...]
-    timing: Timing
-    source: str
-    ground: tuple[str, ...]
-
-    def applied(self, assembly: Assembly) -> Assembly:
-        return replace(assembly, drivers=self.drivers, timing=self.timing)
-
-
-def stored_simulation(document: Document) -> Stored | None:
-    for obj in with_role(document, "Simulation"):
-        drivers = (
-            parse_driver(Fields(parse_json(text), f"A driver of '{obj.Label}'", DRIVER_KEYS)) for text in obj.Drivers
-        )
-        return Stored(tuple(drivers), Timing(obj.Start, obj.End, obj.Steps), obj.Source, tuple(obj.Ground))
-    return None
 
 
 def store_simulation(document: Document, motion: Motion) -> DocumentObject:

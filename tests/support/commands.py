@@ -8,7 +8,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from kinjoint_wb.cli.installations import find_freecad
+from kinjoint_wb.process.installations import find_freecad
 
 ROOT = Path(__file__).resolve().parents[2]
 _LOADED = [

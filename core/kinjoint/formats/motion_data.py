@@ -14,10 +14,8 @@ from kinjoint.errors import require_within_limit
 from kinjoint.formats.report_json import FORMAT
 from kinjoint.geometry.transforms import Array
 from kinjoint.motion.clashes import Clash
+from kinjoint.motion.kinematic_pairs import COORDINATES, DRIVABLE, KinematicPair
 from kinjoint.motion.motion import Motion, Stop
-from kinjoint.motion.ties import DRIVABLE, Tie
-
-_COORDINATES = {"prismatic": ["slide"], "slot": ["slide"], "revolute": ["turn"]}
 
 
 class Column(NamedTuple):
@@ -30,13 +28,13 @@ def joint_columns(motion: Motion, derivative: int = 0) -> list[Column]:
     """For people: the driven joints, then every other direct one that turns or slides. Angles are degrees."""
     mechanism = motion._mechanism
     others = (j.name for j in motion.analysis.joints if j.type in DRIVABLE and not (j.idle or j.implied))
-    ties: dict[frozenset[int], tuple[str, Tie]] = {}
+    ties: dict[frozenset[int], tuple[str, KinematicPair]] = {}
     for name in (*(driver.joint for driver in motion.drivers), *others):
         tie = mechanism.tie_named(name)
         ties.setdefault(frozenset(tie.groups), (name, tie))
     columns, per = [], ("", "/s", "/s^2")[derivative]
     for name, tie in ties.values():
-        for coordinate in _COORDINATES.get(tie.acts_as, ["turn", "slide"]):
+        for coordinate in COORDINATES.get(tie.acts_as, ("turn", "slide")):
             values, turns = motion.joint(name, derivative, coordinate), coordinate == "turn"
             title = f"{tie.label} {coordinate}" + ("", " speed", " acceleration")[derivative]
             unit = "deg" if turns else motion.analysis.assembly.unit or "length"

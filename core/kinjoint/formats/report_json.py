@@ -6,11 +6,11 @@ import math
 from dataclasses import asdict
 from typing import Any
 
-from kinjoint.contact.mechanics import Mechanics
 from kinjoint.freeform.result import Branches
 from kinjoint.model.kinds import COUPLINGS
 from kinjoint.rigidity.analysis import Analysis, Conflict, Remedy
 from kinjoint.rigidity.explain import Explanation
+from kinjoint.solids.cone_result import Mechanics
 
 FORMAT = 1
 

@@ -6,24 +6,24 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from kinjoint.editing.planar_extraction import find_planar
 from kinjoint.errors import KinJointError
-from kinjoint.freeform.arcs import Arc
 from kinjoint.freeform.links import Links
 from kinjoint.freeform.loops import SAVED, SLIDE_REACH
-from kinjoint.freeform.newton import freest_axes, settle, tangents
 from kinjoint.freeform.result import Branches, distinct, doubts
-from kinjoint.freeform.solve import solve
-from kinjoint.freeform.subdivide import TooFreeError
-from kinjoint.freeform.system import System
+from kinjoint.freeform.solver.arcs import Arc
+from kinjoint.freeform.solver.newton import freest_axes, settle, tangents
+from kinjoint.freeform.solver.solve import solve
+from kinjoint.freeform.solver.subdivide import TooFreeError
+from kinjoint.freeform.solver.system import System
 from kinjoint.geometry.transforms import Array
-from kinjoint.linkage.recognise import find_planar
 from kinjoint.model.constraint import NO_LIMITS
 from kinjoint.model.kinds import COUPLINGS
-from kinjoint.motion.ties import Mechanism
+from kinjoint.motion.kinematic_pairs import Mechanism
 from kinjoint.progress import Progress
 from kinjoint.rigidity.analysis import Analysis
 from kinjoint.rigidity.explain import Explanation
-from kinjoint.rigidity.words import listing, number, plural
+from kinjoint.words import listing, number, plural
 
 _MOST_PLAY = 1e-5
 

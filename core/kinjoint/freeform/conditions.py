@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
-from kinjoint.freeform.jets import Jet
-from kinjoint.freeform.system import Terms
+from kinjoint.freeform.solver.jets import Jet
+from kinjoint.freeform.solver.system import Terms
 
 # A bar that shrinks to nothing has no direction, and would satisfy anything. A branch ends at this share of the size.
 SHORTEST = 1e-3

@@ -6,11 +6,11 @@ import numpy as np
 
 from kinjoint.errors import KinJointError
 from kinjoint.freeform.conditions import Contact, Line, Plane, Side, impose, needs_tangents
-from kinjoint.freeform.jets import Jet
-from kinjoint.freeform.patches import Patch
-from kinjoint.freeform.solve import require_few
+from kinjoint.freeform.solver.jets import Jet
+from kinjoint.freeform.solver.solve import require_few
+from kinjoint.freeform.solver.system import Region, System, Terms, Unknown
 from kinjoint.freeform.space import Space, drawn_at, flat_normal, heights, search_boxes
-from kinjoint.freeform.system import Region, System, Terms, Unknown
+from kinjoint.freeform.spline_bounds import Patch
 from kinjoint.geometry.transforms import Array, norm
 from kinjoint.model.freeform import Bar, Condition, Element, Face, Freeform, Node, kind_of
 from kinjoint.model.spline import Spline

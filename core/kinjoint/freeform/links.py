@@ -5,16 +5,16 @@ from __future__ import annotations
 import networkx as nx
 import numpy as np
 
+from kinjoint.editing.planar_extraction import Found
 from kinjoint.errors import KinJointError
 from kinjoint.freeform.loops import ARM, Loops
 from kinjoint.freeform.result import Branch, from_nearest
 from kinjoint.freeform.space import Space
 from kinjoint.geometry.pose import Pose
 from kinjoint.geometry.transforms import Array, Vector, apply, as_vector, identities, invert, norm
-from kinjoint.linkage.recognise import Found
-from kinjoint.motion.ties import Mechanism
+from kinjoint.motion.kinematic_pairs import Mechanism
 from kinjoint.rigidity.equations import Equations
-from kinjoint.rigidity.words import listing
+from kinjoint.words import listing
 
 
 class Links:

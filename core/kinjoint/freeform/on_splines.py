@@ -7,20 +7,20 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.spatial import cKDTree
 
-from kinjoint.freeform.arcs import Arc
 from kinjoint.freeform.conditions import SHORTEST
 from kinjoint.freeform.formulation import Formulation
-from kinjoint.freeform.newton import settle
 from kinjoint.freeform.result import Branch, Branches, distinct, doubts, from_nearest
-from kinjoint.freeform.solve import solve
+from kinjoint.freeform.solver.arcs import Arc
+from kinjoint.freeform.solver.newton import settle
+from kinjoint.freeform.solver.solve import solve
+from kinjoint.freeform.solver.system import System
 from kinjoint.freeform.space import Space, space_of
-from kinjoint.freeform.system import System
 from kinjoint.geometry.transforms import Array, Vector, apply, as_vector, cross, dot, identities, invert, norm, reject
 from kinjoint.model.assembly import ONLY_BRANCHES, Assembly
 from kinjoint.model.freeform import Bar, Face, Freeform, Node
 from kinjoint.model.spline import Spline
 from kinjoint.progress import Progress
-from kinjoint.rigidity.words import listing
+from kinjoint.words import listing
 
 # Points are often drawn or typed a little off.
 _AS_DRAWN = 2e-3

@@ -7,12 +7,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from kinjoint import words
 from kinjoint.errors import KinJointError
-from kinjoint.freeform.solve import Solution
-from kinjoint.freeform.system import System
+from kinjoint.freeform.solver.solve import Solution
+from kinjoint.freeform.solver.system import System
 from kinjoint.geometry.transforms import Array, Vector, as_vector, norm
 from kinjoint.model.assembly import Assembly
-from kinjoint.rigidity import words
 from kinjoint.rigidity.analysis import Analysis
 
 

@@ -119,7 +119,7 @@ def search_boxes(model: Freeform, space: Space) -> dict[str, Array]:
         held_by = [(space.inward(fixed[name]), far[node.name]) for name, far in reaches.items() if node.name in far]
         if not held_by:
             raise KinJointError(
-                f"Nothing bounds point '{node.name}'. Tie it with a bar, or give it a box to be sought in."
+                f"Nothing bounds point '{node.name}'. KinematicPair it with a bar, or give it a box to be sought in."
             )
         # A little more than it can reach, so that no motion merely touches the edge.
         slack = [(points, 1.013 * length / space.size) for points, length in held_by]

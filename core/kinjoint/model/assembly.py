@@ -86,6 +86,12 @@ class Assembly:
         return found[0]
 
 
+def body_labels(assembly: Assembly) -> dict[str, str]:
+    """Each body's label, with its id added where the label alone would be ambiguous."""
+    uses = Counter(body.label for body in assembly.bodies)
+    return {b.id: b.label if uses[b.label] == 1 else f"{b.label} [{b.id}]" for b in assembly.bodies}
+
+
 def grounded_at(assembly: Assembly, names: Iterable[str]) -> Assembly:
     """The same assembly with only the named parts held."""
     held = {assembly.body(name).id for name in names}

@@ -8,15 +8,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from kinjoint.contact.parts import Part
-from kinjoint.contact.probe import MESH_DEFLECTION
-from kinjoint.contact.survey import Survey
 from kinjoint.geometry.transforms import Array, invert
 from kinjoint.geometry.triangles import spread_points
 from kinjoint.model.kinds import COUPLINGS
 from kinjoint.motion.motion import Motion, Stop, driver_values
 from kinjoint.motion.tracker import Track
 from kinjoint.progress import Progress, reporting
+from kinjoint.solids.mesh_contacts import MESH_DEFLECTION
+from kinjoint.solids.parts import Part
+from kinjoint.solids.survey import Survey
 
 _POINTS = 2000
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from kinjoint.geometry.transforms import Array, cross, identities
 from kinjoint.model.kinds import COUPLINGS
-from kinjoint.motion.ties import ONE_FREEDOM, Tie
+from kinjoint.motion.kinematic_pairs import ONE_FREEDOM, KinematicPair
 from kinjoint.rigidity.equations import Equations
 
 
@@ -17,7 +17,7 @@ from kinjoint.rigidity.equations import Equations
 class Drive:
     """A tie's coordinate, which changes by `gearing` times the change of each driver."""
 
-    tie: Tie
+    tie: KinematicPair
     slide: bool
     gearing: Array
 
@@ -42,11 +42,11 @@ class Drive:
         return moves
 
 
-def is_coupling(tie: Tie) -> bool:
+def is_coupling(tie: KinematicPair) -> bool:
     return tie.acts_as in COUPLINGS
 
 
-def geared_to(leader: Drive, ties: Sequence[Tie]) -> Iterator[Drive]:
+def geared_to(leader: Drive, ties: Sequence[KinematicPair]) -> Iterator[Drive]:
     """The joints that one coupling ties to this one."""
     for coupling in filter(is_coupling, ties):
         if len(shared := set(coupling.groups) & set(leader.tie.groups)) != 1:
@@ -63,7 +63,7 @@ def geared_to(leader: Drive, ties: Sequence[Tie]) -> Iterator[Drive]:
                 yield Drive(tie, follower.slide, leader.gearing * ahead / behind)
 
 
-def followers(ties: Sequence[Tie], drivers: Sequence[Drive]) -> list[Drive]:
+def followers(ties: Sequence[KinematicPair], drivers: Sequence[Drive]) -> list[Drive]:
     """Every joint that trains of couplings tie to the drivers."""
     drives = [drive for drive in drivers if drive.tie.acts_as in ONE_FREEDOM]
     count, known = len(drives), {frozenset(drive.tie.groups) for drive in drives}

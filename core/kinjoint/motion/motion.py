@@ -9,14 +9,14 @@ from functools import cached_property
 import numpy as np
 from scipy.spatial.transform import Rotation
 
+from kinjoint import words
 from kinjoint.errors import KinJointError, UnknownNameError
 from kinjoint.geometry.transforms import Array, apply, cross, dot, norm, reject
 from kinjoint.model.driver import Driver, Timing
-from kinjoint.motion.guards import amount
-from kinjoint.motion.state import State
-from kinjoint.motion.ties import Mechanism
+from kinjoint.motion.kinematic_pairs import Mechanism
+from kinjoint.motion.planning.guards import amount
+from kinjoint.motion.planning.state import State
 from kinjoint.motion.tracker import Track
-from kinjoint.rigidity import words
 from kinjoint.rigidity.analysis import Analysis
 
 

@@ -8,11 +8,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from kinjoint.geometry.transforms import Array, norm, twist_basis, unit
+from kinjoint.motion.driven_links import DrivenLinks
 from kinjoint.motion.gearing import Drive
-from kinjoint.motion.linkage import Linkage
-from kinjoint.motion.numeric import Block, saved_shapes
+from kinjoint.motion.kinematic_pairs import COORDINATES, ONE_FREEDOM, Mechanism
+from kinjoint.motion.planning.numeric import Block, saved_shapes
 from kinjoint.motion.sweep import ranked_joints, reach_of, sweep_range
-from kinjoint.motion.ties import Mechanism
 from kinjoint.motion.tracker import Tracker
 from kinjoint.rigidity.analysis import Analysis
 
@@ -38,7 +38,7 @@ class Poser:
             found = reach_of(mechanism, name, "slide" if slide else "turn")
             self.handles.append(Handle(name, slide, found.saved, *sweep_range(mechanism, found)))
         driven = [(mechanism.tie_named(handle.joint), handle.slide) for handle in self.handles]
-        self._tracker = Tracker(Linkage(mechanism, driven)) if driven else None
+        self._tracker = Tracker(DrivenLinks(mechanism, driven)) if driven else None
 
     def pose(self, values: Sequence[float]) -> tuple[dict[str, Array], str]:
         """Each body's move, as near to these values as the mechanism goes; and what stopped it, if anything."""
@@ -51,7 +51,7 @@ class Poser:
 
 def _independent(mechanism: Mechanism) -> list[tuple[str, bool]]:
     """Joints that can each be set without regard to the others, one for each freedom that has one."""
-    linkage = Linkage(mechanism, [])
+    linkage = DrivenLinks(mechanism, [])
     links, ties = list(range(1, len(linkage.members))), [i for i, tie in enumerate(linkage.ties) if tie.declared]
     if not links:
         return []
@@ -63,7 +63,8 @@ def _independent(mechanism: Mechanism) -> list[tuple[str, bool]]:
     for name in ranked_joints(mechanism):
         tie = mechanism.tie_named(name)
         relative = twists[tie.groups[1]] - twists[tie.groups[0]]
-        for slide in {"prismatic": [True], "slot": [True], "cylindrical": [True, False]}.get(tie.acts_as, [False]):
+        coordinates = COORDINATES.get(tie.acts_as, ("turn",))[: 1 if tie.acts_as in ONE_FREEDOM else 2]
+        for slide in (coordinate == "slide" for coordinate in reversed(coordinates)):
             axis, moment = np.split(Drive(tie, False, np.ones(1)).twist, 2)
             rates = (axis @ relative[3:] + moment @ relative[:3]) / block.length if slide else axis @ relative[:3]
             if norm(rates := rates - basis.T @ (basis @ rates)) > 1e-3:

@@ -9,9 +9,9 @@ import numpy as np
 from kinjoint.errors import KinJointError
 from kinjoint.geometry.pose import Pose
 from kinjoint.model.assembly import Assembly, grounded_at
-from kinjoint.motion.guards import check_constraints
-from kinjoint.motion.linkage import Linkage
-from kinjoint.motion.planner import Plan
+from kinjoint.motion.driven_links import DrivenLinks
+from kinjoint.motion.planning.guards import check_constraints
+from kinjoint.motion.planning.planner import Plan
 from kinjoint.motion.tracker import Track
 
 
@@ -39,10 +39,10 @@ def assembled_like(assembly: Assembly, track: Track) -> Assembly:
     return replace(assembly, bodies=tuple(moved))
 
 
-def plan_for(linkage: Linkage, track: Track) -> Plan | None:
+def plan_for(linkage: DrivenLinks, track: Track) -> Plan | None:
     """The track's plan, if this linkage has the same links and ties."""
 
-    def layout(each: Linkage) -> object:
+    def layout(each: DrivenLinks) -> object:
         return each.members, [(tie.name, tie.groups, tie.acts_as, len(tie.rows)) for tie in each.ties]
 
     return track.plan if layout(linkage) == layout(track.state.linkage) else None

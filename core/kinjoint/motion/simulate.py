@@ -8,21 +8,21 @@ from dataclasses import replace
 
 import numpy as np
 
+from kinjoint import words
 from kinjoint.errors import KinJointError
 from kinjoint.geometry.quantities import LARGEST, optional_quantity
 from kinjoint.geometry.transforms import Array
 from kinjoint.model.assembly import Assembly
 from kinjoint.model.constraint import NO_LIMITS
 from kinjoint.model.driver import Driver, Timing
+from kinjoint.motion.driven_links import DrivenLinks
 from kinjoint.motion.gearing import is_coupling
-from kinjoint.motion.linkage import Linkage
+from kinjoint.motion.kinematic_pairs import Mechanism
 from kinjoint.motion.motion import Motion, Stop, driver_values
 from kinjoint.motion.reuse import assembled_like, plan_for
 from kinjoint.motion.sweep import Reach, default_sweep, reach_of, sweep
-from kinjoint.motion.ties import Mechanism
 from kinjoint.motion.tracker import Path, Track, Tracker
 from kinjoint.progress import Progress
-from kinjoint.rigidity import words
 from kinjoint.rigidity.analysis import Analysis
 from kinjoint.rigidity.analyze import analyze
 from kinjoint.rigidity.explain import Explanation
@@ -106,17 +106,17 @@ def _timing_of(drivers: Sequence[Driver]) -> Timing:
     return Timing(min(times), max(times)) if times else Timing()
 
 
-def _linkage(mechanism: Mechanism, drivers: Sequence[Driver]) -> Linkage:
+def _linkage(mechanism: Mechanism, drivers: Sequence[Driver]) -> DrivenLinks:
     ties = [mechanism.tie_named(driver.joint) for driver in drivers]
     driven = [(tie, mechanism.slides(tie, driver.coordinate)) for tie, driver in zip(ties, drivers, strict=True)]
     keys = [(frozenset(tie.groups), slide) for tie, slide in driven]
     for (tie, _), key in zip(driven, keys, strict=True):
         if keys.count(key) > 1:
             raise KinJointError(f"'{tie.label}' has more than one driver. Keep one.")
-    return Linkage(mechanism, driven)
+    return DrivenLinks(mechanism, driven)
 
 
-def _path(linkage: Linkage, drivers: Sequence[Driver], start: float) -> Path:
+def _path(linkage: DrivenLinks, drivers: Sequence[Driver], start: float) -> Path:
     scales = np.array(
         [
             math.pi / 180 if d.degrees and not drive.slide else 1.0

@@ -11,9 +11,9 @@ import numpy as np
 from kinjoint.errors import KinJointError
 from kinjoint.model.constraint import NO_LIMITS
 from kinjoint.model.driver import Driver
-from kinjoint.motion.linkage import Linkage
-from kinjoint.motion.state import State
-from kinjoint.motion.ties import DRIVABLE, Mechanism
+from kinjoint.motion.driven_links import DrivenLinks
+from kinjoint.motion.kinematic_pairs import DRIVABLE, Mechanism
+from kinjoint.motion.planning.state import State
 from kinjoint.motion.tracker import Tracker
 from kinjoint.rigidity.joint import Joint
 
@@ -40,7 +40,7 @@ class Reach:
 def reach_of(mechanism: Mechanism, joint: str, coordinate: str = "auto") -> Reach:
     tie = mechanism.tie_named(joint)
     slide = mechanism.slides(tie, coordinate)
-    tracker, saved = Tracker(Linkage(mechanism, [(tie, slide)])), tie.saved(slide)
+    tracker, saved = Tracker(DrivenLinks(mechanism, [(tie, slide)])), tie.saved(slide)
     ends, reasons = [], []
     for sign, limit in zip((-1, 1), tie.slide_limits if slide else tie.turn_limits, strict=True):
         far = sign * ((_SIZES * mechanism.size if slide else math.tau) + (0 if limit is None else abs(limit - saved)))

@@ -20,9 +20,9 @@ from kinjoint.geometry.pose import Pose
 from kinjoint.geometry.transforms import Array, apply, cross, frame_along, invert, norm
 from kinjoint.model.assembly import Assembly
 from kinjoint.model.driver import Driver
+from kinjoint.motion.kinematic_pairs import Mechanism
 from kinjoint.motion.simulate import mechanism_of, simulate
 from kinjoint.motion.sweep import reach_of, sweep_range
-from kinjoint.motion.ties import Mechanism
 from kinjoint.rigidity.analysis import Analysis
 
 

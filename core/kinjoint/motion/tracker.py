@@ -11,12 +11,12 @@ import numpy as np
 
 from kinjoint.errors import KinJointError, require_within_limit
 from kinjoint.geometry.transforms import Array, norm
+from kinjoint.motion.driven_links import DrivenLinks
 from kinjoint.motion.gearing import is_coupling
-from kinjoint.motion.guards import check_constraints, check_limits, check_smoothness
-from kinjoint.motion.linkage import Linkage
-from kinjoint.motion.numeric import Block, saved_shapes
-from kinjoint.motion.planner import Plan, make_plan
-from kinjoint.motion.state import State
+from kinjoint.motion.planning.guards import check_constraints, check_limits, check_smoothness
+from kinjoint.motion.planning.numeric import Block, saved_shapes
+from kinjoint.motion.planning.planner import Plan, make_plan
+from kinjoint.motion.planning.state import State
 
 # Each driver's change from the saved pose, at each of some times.
 Path = Callable[[Array], Array]
@@ -52,7 +52,7 @@ class Track:
 class Tracker:
     """`corners` are times at which the drivers' path may bend sharply."""
 
-    def __init__(self, linkage: Linkage, corners: Sequence[float] = (), plan: Plan | None = None) -> None:
+    def __init__(self, linkage: DrivenLinks, corners: Sequence[float] = (), plan: Plan | None = None) -> None:
         self._corners = np.array(corners, dtype=float)
         self.linkage, self.plan = linkage, plan or make_plan(linkage)
         self._steps = np.minimum(_STEP * self.linkage.units, 0.2 / np.maximum(_fastest_turns(linkage), 1e-30))
@@ -129,7 +129,7 @@ def _turning(state: State) -> float:
     return sum(float(np.abs(np.diff(moves[: state.reached, :3, :3], axis=0)).sum()) for moves in state.moves.values())
 
 
-def _fastest_turns(linkage: Linkage) -> Array:
+def _fastest_turns(linkage: DrivenLinks) -> Array:
     """For each driver, the fastest that couplings make a part turn. Whole turns between frames would be lost."""
     rates = [np.abs(drive.gearing) * norm(drive.twist[:3]) for drive in linkage.drives]
     links = list(range(1, len(linkage.members)))

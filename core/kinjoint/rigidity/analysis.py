@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 
 from kinjoint.model.assembly import Assembly, Ignored
-from kinjoint.rigidity import explain
 from kinjoint.rigidity.joint import Joint
 from kinjoint.rigidity.redundancy import Redundancy
 
@@ -65,13 +64,14 @@ class Analysis:
     ignored: tuple[Ignored, ...]
     warnings: tuple[str, ...]
     _between: Callable[[str, str], Joint] = field(repr=False)
+    _report: Callable[[Analysis], str] = field(default=object.__repr__, repr=False)
 
     def joint(self, first: str, second: str) -> Joint:
         """The motion of one part against another, each given by id or label. Any pair will do."""
         return self._between(self.assembly.body(first).id, self.assembly.body(second).id)
 
     def __repr__(self) -> str:
-        return explain.Explanation(self).report()
+        return self._report(self)
 
 
 def group_numbers(groups: Iterable[Iterable[str]]) -> dict[str, int]:

@@ -13,15 +13,16 @@ from kinjoint.geometry.pose import poses_of
 from kinjoint.geometry.transforms import cross, invert, norm, reject
 from kinjoint.model.assembly import Assembly, Ignored, as_names, grounded_at, natural_order
 from kinjoint.rigidity.analysis import Analysis, Conflict, Freedom, Remedy
-from kinjoint.rigidity.closure import Closure, close
-from kinjoint.rigidity.conflicts import Miss
-from kinjoint.rigidity.doubts import doubts
+from kinjoint.rigidity.analysis_warnings import analysis_warnings
+from kinjoint.rigidity.explain import Explanation
 from kinjoint.rigidity.framework import Framework, build_framework
 from kinjoint.rigidity.idle import IdleFreedoms
 from kinjoint.rigidity.joint import Joint
+from kinjoint.rigidity.joint_finder import JointFinder
 from kinjoint.rigidity.motion_space import MotionSpace
-from kinjoint.rigidity.recognise import Recogniser
 from kinjoint.rigidity.redundancy import find_redundancies
+from kinjoint.rigidity.solving.closure import Closure, close
+from kinjoint.rigidity.solving.conflicts import Miss
 from kinjoint.rigidity.tolerances import EXACT, Tolerance
 
 
@@ -52,18 +53,18 @@ def analyze(assembly: Assembly, *, ground: str | Iterable[str] = (), tolerance: 
     framework = closure.framework
     space = MotionSpace(framework, closure.misses)
     idle = IdleFreedoms(space)
-    recogniser = Recogniser(space, idle)
-    joints = recogniser.joints()
+    finder = JointFinder(space, idle)
+    joints = finder.joints()
     groups = defaultdict(list)
-    for body in sorted(recogniser.index, key=natural_order):
-        groups[int(recogniser.group[recogniser.index[body]])].append(body)
+    for body in sorted(finder.index, key=natural_order):
+        groups[int(finder.group[finder.index[body]])].append(body)
     redundancies = find_redundancies(space)
     listed = {joint.bodies: joint for joint in joints}
 
     def between(first: str, second: str) -> Joint:
-        for body in {first, second} - recogniser.index.keys():
+        for body in {first, second} - finder.index.keys():
             raise KinJointError(f"'{assembly.body(body).label}' is loose, so it has no joint. Constrain or ground it.")
-        return listed.get((first, second)) or recogniser.between(recogniser.index[first], recogniser.index[second])
+        return listed.get((first, second)) or finder.between(finder.index[first], finder.index[second])
 
     return Analysis(
         assembly=_as_analysed(assembly, closure),
@@ -73,13 +74,14 @@ def analyze(assembly: Assembly, *, ground: str | Iterable[str] = (), tolerance: 
         redundant=sum(redundancy.count for redundancy in redundancies),
         joints=tuple(joints),
         rigid_groups=tuple(tuple(groups[group]) for group in sorted(groups, key=lambda group: group != 0)),
-        loose=tuple(sorted({body.id for body in assembly.bodies} - recogniser.index.keys(), key=natural_order)),
-        freedoms=tuple(_freedoms(recogniser, joints, groups)),
+        loose=tuple(sorted({body.id for body in assembly.bodies} - finder.index.keys(), key=natural_order)),
+        freedoms=tuple(_freedoms(finder, joints, groups)),
         redundancies=tuple(redundancies),
         conflicts=tuple(_conflict(miss, framework, tolerance) for miss in closure.misses),
         ignored=assembly.ignored,
-        warnings=(*assembly.warnings, *doubts(closure, space)),
+        warnings=(*assembly.warnings, *analysis_warnings(closure, space)),
         _between=between,
+        _report=lambda analysis: Explanation(analysis).report(),
     )
 
 
@@ -114,13 +116,13 @@ def _conflict(miss: Miss, framework: Framework, tolerance: Tolerance) -> Conflic
     )
 
 
-def _freedoms(recogniser: Recogniser, joints: list[Joint], groups: dict[int, list[str]]) -> Iterable[Freedom]:
+def _freedoms(finder: JointFinder, joints: list[Joint], groups: dict[int, list[str]]) -> Iterable[Freedom]:
     """Walk out from ground, and describe each group by the simplest joint that leads to it."""
     graph = nx.Graph()
     graph.add_node(0)
     for joint in sorted(joints, key=_cost, reverse=True):
-        bodies = [recogniser.index[body] for body in joint.bodies]
-        ends = recogniser.group[bodies].tolist()
+        bodies = [finder.index[body] for body in joint.bodies]
+        ends = finder.group[bodies].tolist()
         if ends[0] != ends[1]:
             graph.add_edge(*ends, joint=joint, body=dict(zip(ends, bodies, strict=True)), weight=_cost(joint))
     carriers, distances = nx.dijkstra_predecessor_and_distance(graph, 0)
@@ -128,7 +130,7 @@ def _freedoms(recogniser: Recogniser, joints: list[Joint], groups: dict[int, lis
         carrier = min(carriers[group])
         edge = graph[carrier][group]
         joint = edge["joint"]
-        if recogniser.index[joint.bodies[0]] != edge["body"][carrier]:
+        if finder.index[joint.bodies[0]] != edge["body"][carrier]:
             axes = (joint.second_axis, joint.axis) if joint.type == "universal" else (joint.axis, joint.second_axis)
             joint = replace(joint, bodies=joint.bodies[::-1], axis=axes[0], second_axis=axes[1])
         yield Freedom(tuple(groups[group]), joint)

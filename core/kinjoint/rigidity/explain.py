@@ -3,20 +3,18 @@
 from __future__ import annotations
 
 import math
-from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
-from kinjoint.model.assembly import Assembly
+from kinjoint import words
+from kinjoint.model.assembly import body_labels
 from kinjoint.model.constraint import RULE
 from kinjoint.model.kinds import COUPLINGS
-from kinjoint.rigidity import words
+from kinjoint.rigidity import joint_words
+from kinjoint.rigidity.analysis import Analysis, Conflict, Freedom, Remedy
 from kinjoint.rigidity.joint import Joint
 from kinjoint.rigidity.redundancy import Redundancy
-
-if TYPE_CHECKING:
-    from kinjoint.rigidity.analysis import Analysis, Conflict, Freedom, Remedy
 
 
 @dataclass(frozen=True)
@@ -24,12 +22,6 @@ class Problem:
     severity: Literal["conflict", "ignored", "warning", "redundant"]
     text: str
     bodies: tuple[str, ...] = ()
-
-
-def body_labels(assembly: Assembly) -> dict[str, str]:
-    """Each body's label, with its id added where the label alone would be ambiguous."""
-    uses = Counter(body.label for body in assembly.bodies)
-    return {b.id: b.label if uses[b.label] == 1 else f"{b.label} [{b.id}]" for b in assembly.bodies}
 
 
 class Explanation:
@@ -70,7 +62,7 @@ class Explanation:
     def joint(self, joint: Joint) -> str:
         first, second = (self.labels[body] for body in joint.bodies)
         place = "" if joint.type in ("fixed", "general", "spherical") else f", at {words.point(joint.origin)}"
-        return f"{self.joint_title(joint)}: {second} {words.motion(joint, self._unit)} on {first}{place}."
+        return f"{self.joint_title(joint)}: {second} {joint_words.motion(joint, self._unit)} on {first}{place}."
 
     def freedom(self, freedom: Freedom) -> str:
         joint = freedom.joint
@@ -78,7 +70,7 @@ class Explanation:
         others = [body for body in freedom.bodies if body != mover]
         company = f" (with {self.parts(others, most=4)})" if others else ""
         idle = ", which changes nothing else" if joint.idle else ""
-        return f"{self.labels[mover]}{company} {words.motion(joint, self._unit)} on {self.labels[carrier]}{idle}."
+        return f"{self.labels[mover]}{company} {joint_words.motion(joint, self._unit)} on {self.labels[carrier]}{idle}."
 
     def reasons(self, joint: Joint, faces: bool = True) -> str:
         """The rules and faces behind a joint found from contacts; empty for any other."""
@@ -120,7 +112,7 @@ class Explanation:
         disputed = {name for conflict in self.analysis.conflicts for name in conflict.constraints}
         verdict = "" if disputed.intersection(redundancy.constraints) else " They agree, so that is harmless."
         changes = [
-            f"make {self._named([change.constraint])} {words.kind_name(change.kind)}"
+            f"make {self._named([change.constraint])} {joint_words.kind_name(change.kind)}"
             if change.kind
             else f"delete {self._named([change.constraint])}"
             for change in redundancy.simplifications

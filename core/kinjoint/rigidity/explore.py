@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from kinjoint.geometry.linear_algebra import Modes, independent_rows, weak_modes
 from kinjoint.geometry.transforms import Array, norm
 from kinjoint.model.kinds import rows_of
-from kinjoint.rigidity.linear import Modes, independent_rows, weak_modes
-from kinjoint.rigidity.settle import settle
+from kinjoint.rigidity.solving.settle import settle
 from kinjoint.rigidity.system import System, longest
 from kinjoint.rigidity.tolerances import RANK
 

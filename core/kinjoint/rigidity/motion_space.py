@@ -12,10 +12,10 @@ import numpy as np
 
 from kinjoint.geometry.transforms import Array, adjoint, identities, invert, norm, twist_basis
 from kinjoint.rigidity.blocks import Block, split_blocks
-from kinjoint.rigidity.conflicts import Miss
 from kinjoint.rigidity.explore import BlockMotion, explore
 from kinjoint.rigidity.framework import Framework
 from kinjoint.rigidity.merge import merge_rigid
+from kinjoint.rigidity.solving.conflicts import Miss
 from kinjoint.rigidity.system import System
 
 _WIDTH = 8

@@ -7,11 +7,11 @@ from functools import lru_cache
 
 import numpy as np
 
+from kinjoint.geometry.linear_algebra import self_stresses
 from kinjoint.geometry.transforms import Array, norm
 from kinjoint.model.kinds import Row, rows_of
 from kinjoint.rigidity.blocks import Block, split_blocks
 from kinjoint.rigidity.explore import BlockMotion
-from kinjoint.rigidity.linear import self_stresses
 from kinjoint.rigidity.motion_space import MotionSpace
 
 # In order of preference. None is no constraint at all; joints on FreeCAD's toolbar come next.

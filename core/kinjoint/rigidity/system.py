@@ -7,10 +7,10 @@ from collections.abc import Sequence
 import numpy as np
 import scipy.sparse
 
+from kinjoint.geometry.linear_algebra import DENSE_COLUMNS, Matrix
 from kinjoint.geometry.transforms import Array, apply, exp, extent, identities, invert, log, norm, twist_basis
 from kinjoint.model.kinds import Rows
 from kinjoint.rigidity.equations import Equations
-from kinjoint.rigidity.linear import DENSE_COLUMNS, Matrix
 
 
 class System:

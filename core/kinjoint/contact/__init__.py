@@ -1,1 +1,0 @@
-"""Face matching, contact cones and design intent."""

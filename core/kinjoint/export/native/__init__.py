@@ -1,0 +1,1 @@
+"""The plan of a mechanism in the joints of FreeCAD's Assembly workbench."""

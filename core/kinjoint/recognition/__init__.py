@@ -1,0 +1,1 @@
+"""What the author meant: from the contacts among solids to joints."""

@@ -1,0 +1,1 @@
+"""Tests that count equations and need no geometry."""

@@ -1,0 +1,1 @@
+"""What the shapes say, with no opinion: features, contacts and the contact cone."""

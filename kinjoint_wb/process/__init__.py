@@ -1,0 +1,1 @@
+"""Starts FreeCADCmd and talks to it. It needs only the standard library."""

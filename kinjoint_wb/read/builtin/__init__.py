@@ -1,0 +1,1 @@
+"""The assemblies of FreeCAD's own workbench."""

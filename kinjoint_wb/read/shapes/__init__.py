@@ -1,0 +1,1 @@
+"""The shapes of a document's parts, as plain data."""

@@ -1,0 +1,1 @@
+"""Linkages that are drawn as sketches."""

@@ -1,0 +1,1 @@
+"""An edited linkage, put into a sketch."""

@@ -1,0 +1,1 @@
+"""Points, bars and branches in a document."""

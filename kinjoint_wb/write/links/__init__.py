@@ -1,0 +1,1 @@
+"""Solids for the links of a mechanism."""

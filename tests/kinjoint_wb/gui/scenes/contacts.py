@@ -1,0 +1,81 @@
+import time
+
+import FreeCAD
+import FreeCADGui
+from PySide import QtGui
+
+import machines
+from screen import answer_dialog, choose, click, frame_all, panel, screenshot, settle
+
+
+def pick(button, text):
+    (action,) = (action for action in button.menu().actions() if action.text().startswith(text))
+    action.trigger()
+    settle(1)
+
+
+def overrule():
+    import ImportGui
+
+    import kinjoint_wb
+    from kinjoint_wb.gui.selection import selected
+
+    FreeCADGui.activateWorkbench("KinJointWorkbench")
+    document = FreeCAD.newDocument()
+    ImportGui.insert("machine.step", document.Name)
+    click("Analyse")
+    frame_all()
+    assert (panel().analysis.assembly.source, panel().analysis.mobility) == ("contacts", 1)
+    choose("Slider1 (prismatic)")
+    # FreeCAD 0.20 imports the file as one compound, and later releases as a tree of parts.
+    ids = [body.id for body in panel().analysis.assembly.bodies]
+    assert set(selected(document, ids)) == {
+        body for j in panel().analysis.joints if j.name == "Slider1" for body in j.bodies
+    }
+    assert "By rule: guide. Faces:" in panel().detail.text()
+    screenshot("contacts")
+
+    pick(panel().controls.pair, "Weld")
+    assert panel().analysis.mobility == 0
+    click("Analyse")
+    assert (panel().analysis.mobility, len(kinjoint_wb.get_choices(document).pairs)) == (0, 1)
+    screenshot("welded")
+    FreeCADGui.Selection.clearSelection()
+    said = []
+    answer_dialog(lambda dialog: (said.append(dialog.text()), dialog.accept()))
+    pick(panel().controls.pair, "Free")
+    assert "two parts" in said[0]
+    panel().select(kinjoint_wb.get_choices(document).pairs[0][:2])
+    pick(panel().controls.pair, "As recognised")
+    assert panel().analysis.mobility == 1
+
+    panel().controls.clearance.setValue(0.05)
+    panel().controls.clearance.editingFinished.emit()
+    settle(1)
+    pick(panel().controls.rules, "gears")
+    choices = kinjoint_wb.get_choices(document)
+    assert (choices.clearance, choices.without, panel().controls.clearance.value()) == (0.05, ("gears",), 0.05)
+
+    choose("Hinge1 (revolute)")
+    pick(panel().controls.what_if, "Hold their rotation")
+    window = FreeCADGui.getMainWindow().findChild(QtGui.QDialog, "KinJointText")
+    assert window.findChild(QtGui.QPlainTextEdit).toPlainText().startswith("Contact cone: 0 motions")
+    screenshot("what-if")
+
+
+def cancel():
+    from kinjoint_wb.read.shapes import solids
+
+    FreeCADGui.activateWorkbench("KinJointWorkbench")
+    row = {f"Block{index}": machines.box(10 * index, 10 * index + 10, 0, 10, 0, 10) for index in range(100)}
+    document = machines.document_of(row)
+    read_shape = solids.read_shape
+    solids.read_shape = lambda shape: time.sleep(0.1) or read_shape(shape)
+
+    def press_cancel(dialog):
+        screenshot("progress")
+        dialog.findChild(QtGui.QPushButton).click()
+
+    answer_dialog(press_cancel)
+    click("Analyse")
+    assert (panel(), len(document.Objects), QtGui.QApplication.overrideCursor()) == (None, 100, None)
