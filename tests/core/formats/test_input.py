@@ -10,6 +10,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
+from commands import ROOT
 
 import kinjoint
 from kinjoint import KinJointError
@@ -124,7 +125,7 @@ def test_frames_are_limited_and_a_file_that_wants_more_is_told(tmp_path, monkeyp
 
 
 def test_the_manual_lists_the_limits():
-    manual = (Path(__file__).parents[2] / "docs" / "input.md").read_text("utf-8")
+    manual = (ROOT / "docs" / "input.md").read_text("utf-8")
     listed = {what: int(count.replace(",", "")) for count, what in re.findall(r"\| ([\d,]+) ([a-z ]+) \|", manual)}
     assert listed == {**LIMITS, "steps": MOST_STEPS}
 

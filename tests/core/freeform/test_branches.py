@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from commands import ROOT
 
 import kinjoint
 from kinjoint import KinJointError
@@ -204,7 +205,7 @@ def test_a_free_form_example_survives_a_file(name, tmp_path):
 
 
 def test_the_model_in_the_manual_is_solved_by_the_command(cli, tmp_path):
-    manual = (Path(__file__).resolve().parents[2] / "docs/freeform.md").read_text("utf-8")
+    manual = (ROOT / "docs/freeform.md").read_text("utf-8")
     (tmp_path / "m.json").write_text(re.search(r"```json\n(.*?)```", manual, re.DOTALL)[1])
     (branch,) = json.loads(cli("branches", "m.json", "--json", "-").stdout)["branches"]
     assert branch["closed"] and np.allclose(norm(np.subtract(*map(branch["traces"].get, ("pin", "piston")))), 60)

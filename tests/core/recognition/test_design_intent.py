@@ -367,6 +367,7 @@ def test_progress_is_reported_and_raising_from_it_cancels():
     document, stages = document_of(machines.four_bar()), []
     kinjoint_wb.analyze(document, progress=lambda stage, done, total: stages.append(stage))
     assert list(dict.fromkeys(stages))[:2] == ["Reading faces", "Matching faces"]
+    document = document_of(machines.four_bar())
     with pytest.raises(ZeroDivisionError):
         kinjoint_wb.analyze(document, progress=lambda stage, done, total: 1 / (stage != "Matching faces"))
 

@@ -64,13 +64,13 @@ def overrule():
 
 
 def cancel():
-    from kinjoint_wb.read.shapes import solids
+    from kinjoint_wb.read.shapes import known_shapes
 
     FreeCADGui.activateWorkbench("KinJointWorkbench")
     row = {f"Block{index}": machines.box(10 * index, 10 * index + 10, 0, 10, 0, 10) for index in range(100)}
     document = machines.document_of(row)
-    read_shape = solids.read_shape
-    solids.read_shape = lambda shape: time.sleep(0.1) or read_shape(shape)
+    read_shape = known_shapes.read_shape
+    known_shapes.read_shape = lambda shape: time.sleep(0.1) or read_shape(shape)
 
     def press_cancel(dialog):
         screenshot("progress")
@@ -78,4 +78,5 @@ def cancel():
 
     answer_dialog(press_cancel)
     click("Analyse")
+    known_shapes.read_shape = read_shape
     assert (panel(), len(document.Objects), QtGui.QApplication.overrideCursor()) == (None, 100, None)
