@@ -22,9 +22,10 @@ def pytest_configure(config):
 @pytest.fixture(autouse=True)
 def documents():
     """Each test leaves FreeCAD, if it is loaded, with none open."""
-    if freecad := sys.modules.get("FreeCAD"):
+    if "FreeCAD" in sys.modules:
         import shared_solids  # noqa: F401
     yield
+    freecad = sys.modules.get("FreeCAD")
     for name in list(freecad.listDocuments()) if freecad else ():
         freecad.closeDocument(name)
 

@@ -11,6 +11,7 @@ import json
 import locale
 import math
 import os
+import signal
 import sys
 from collections import deque
 from collections.abc import Mapping, Sequence
@@ -75,8 +76,12 @@ def next_reply(child: Child, seconds: float = math.inf) -> Any:
             chatter.append(line)
     status = child.end()
     last_words = " ".join(b"".join(chatter).decode(errors="replace").split())[-300:]
-    how = f"(status {status})" if status >= 0 else f"(signal {-status})"
+    how = f"(status {status})" if status >= 0 else f"(signal {-status}, {_signal_name(-status)})"
     raise StoppedError(f"{how}: {last_words}" if last_words else how)
+
+
+def _signal_name(number: int) -> str:
+    return next((each.name for each in signal.Signals if each == number), "unnamed")
 
 
 def run_in_freecad(entry: str, words: Sequence[str]) -> Outcome:

@@ -10,7 +10,7 @@ from kinjoint.errors import KinJointError, UnknownNameError
 from kinjoint.model.assembly import Assembly
 from kinjoint.progress import Progress
 from kinjoint.recognition.choices import Choices
-from kinjoint.recognition.intent import clearance_of, recognise
+from kinjoint.recognition.recognise import clearance_of, recognise
 from kinjoint.solids.survey import NothingToTouchError, Survey, survey
 from kinjoint_wb.archive import object_types, stored_document
 from kinjoint_wb.placed import Document, DocumentObject, document_of, is_asm3

@@ -16,7 +16,7 @@ from kinjoint.errors import KinJointError
 from kinjoint.geometry.pose import Pose
 from kinjoint.geometry.transforms import Array, apply
 from kinjoint.model.body import corners
-from kinjoint.model.layshafts import is_layshaft
+from kinjoint.model.undrawn import is_undrawn
 from kinjoint.rigidity.analysis import Analysis
 from kinjoint.rigidity.explain import Explanation
 from kinjoint.rigidity.joint import Joint
@@ -103,7 +103,7 @@ class _Annotator:
         spare = {(role(obj), frozenset(obj.BodyIds)): obj for objects in earlier.values() for obj in objects}
         kept = []
         drawn = [j for j in self.analysis.joints if j.type not in ("fixed", "general") and (idle or not j.idle)]
-        drawn = [joint for joint in drawn if not any(map(is_layshaft, joint.bodies))]
+        drawn = [joint for joint in drawn if not any(map(is_undrawn, joint.bodies))]
         for joint in drawn:
             for kind, folder in (("Joint", group), ("Label", labels)):
                 kept.append(spare.get((kind, frozenset(joint.bodies))) or self._new(kind, folder))

@@ -74,4 +74,11 @@ def report(analysis: Analysis | Branches) -> dict[str, Any]:
         ],
         "ignored": [asdict(ignored) for ignored in analysis.ignored],
         "warnings": analysis.warnings,
+        "questions": [
+            {
+                **asdict(question),
+                "options": [{**asdict(each), "arguments": each.arguments} for each in question.options],
+            }
+            for question in analysis.questions
+        ],
     }

@@ -14,6 +14,7 @@ from kinjoint.model.body import Body
 from kinjoint.model.constraint import Constraint
 from kinjoint.model.driver import Driver, Timing
 from kinjoint.model.freeform import Freeform
+from kinjoint.model.question import Question
 
 Reason = Literal["suppressed", "broken", "unsupported"]
 ONLY_BRANCHES = "Its points, bars and curves take no part here. Only its branches show how they move."
@@ -52,9 +53,10 @@ class Assembly:
     drivers: tuple[Driver, ...] = ()
     timing: Timing | None = None
     freeform: Freeform | None = None
+    questions: tuple[Question, ...] = ()
 
     def __post_init__(self) -> None:
-        for sequence in ("bodies", "constraints", "points", "ignored", "warnings", "drivers"):
+        for sequence in ("bodies", "constraints", "points", "ignored", "warnings", "drivers", "questions"):
             object.__setattr__(self, sequence, tuple(getattr(self, sequence)))
         require_within_limit("bodies", len(self.bodies), "The assembly")
         require_within_limit("constraints", len(self.constraints), "The assembly")

@@ -13,6 +13,7 @@ Limits = tuple[float | None, float | None]
 NO_LIMITS: Limits = (None, None)
 # Marks an entry of the evidence as the name of a rule, and not of a face.
 RULE = "rule: "
+WEIGHT = "weight: "
 
 
 @dataclass(frozen=True)

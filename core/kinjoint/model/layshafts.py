@@ -16,15 +16,11 @@ from kinjoint.geometry.pose import Pose
 from kinjoint.model.assembly import Assembly
 from kinjoint.model.body import Body
 from kinjoint.model.constraint import Constraint
+from kinjoint.model.undrawn import LAYSHAFT
 
 _HINGES = ("revolute", "cylindrical")
 # In radians, and as a share of the largest length about.
 _COAXIAL = 1e-6
-_LAYSHAFT = ".Layshaft"
-
-
-def is_layshaft(body_id: str) -> bool:
-    return body_id.endswith(_LAYSHAFT)
 
 
 def with_layshafts(assembly: Assembly) -> Assembly:
@@ -37,7 +33,7 @@ def with_layshafts(assembly: Assembly) -> Assembly:
         ((carrier, axis),) = carriers.items()
         reach = max((math.dist(*box) for body in mesh.bodies if (box := assembly.body(body).box)), default=1.0)
         seat = axis @ Pose((reach / 2, 0.0, 0.0))
-        shaft = Body(mesh.name + _LAYSHAFT, assembly.body(carrier).pose @ seat, label=f"{mesh.label} layshaft")
+        shaft = Body(mesh.name + LAYSHAFT, assembly.body(carrier).pose @ seat, label=f"{mesh.label} layshaft")
         bodies.append(shaft)
         (first, second), frames = mesh.bodies, mesh.frames
         # Both turns are taken about one direction, whichever way each wheel's own frame points.

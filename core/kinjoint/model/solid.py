@@ -43,12 +43,14 @@ class Shape:
     """Shared by all copies of a part. What is costly to read is fetched only when it is needed.
 
     `outline` gives the edges of one face as (segments, 2, 3), within `deflection` of the true ones.
+    The faces of a `faceted` shape were fitted to a mesh.
     """
 
     faces: tuple[Face, ...]
     outline: Callable[[int], Array]
     deflection: float
     mesh: Callable[[], Mesh]
+    faceted: bool = False
 
 
 @dataclass(frozen=True, eq=False)

@@ -33,7 +33,7 @@ RULES = (
     "motor",
     "bearing",
 )
-PAIR_TYPES = ("fixed", "free", "revolute", "prismatic", "cylindrical", "spherical", "planar")
+PAIR_TYPES = ("fixed", "free", "revolute", "prismatic", "cylindrical", "spherical", "planar", "pin-slot")
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 
 from kinjoint.model.assembly import Assembly, Ignored
+from kinjoint.model.question import Question
 from kinjoint.rigidity.joint import Joint
 from kinjoint.rigidity.redundancy import Redundancy
 
@@ -65,6 +66,11 @@ class Analysis:
     warnings: tuple[str, ...]
     _between: Callable[[str, str], Joint] = field(repr=False)
     _report: Callable[[Analysis], str] = field(default=object.__repr__, repr=False)
+
+    @property
+    def questions(self) -> tuple[Question, ...]:
+        """What recognition from solids is not sure of, the one that matters most first."""
+        return self.assembly.questions
 
     def joint(self, first: str, second: str) -> Joint:
         """The motion of one part against another, each given by id or label. Any pair will do."""

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+import shlex
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Literal
 
 from kinjoint import words
 from kinjoint.model.assembly import body_labels
-from kinjoint.model.constraint import RULE
+from kinjoint.model.constraint import RULE, WEIGHT
 from kinjoint.model.kinds import COUPLINGS
+from kinjoint.model.question import Question
 from kinjoint.rigidity import joint_words
 from kinjoint.rigidity.analysis import Analysis, Conflict, Freedom, Remedy
 from kinjoint.rigidity.joint import Joint
@@ -75,7 +77,7 @@ class Explanation:
     def reasons(self, joint: Joint, faces: bool = True) -> str:
         """The rules and faces behind a joint found from contacts; empty for any other."""
         rules = _rules(joint)
-        named = [text for text in joint.evidence if faces and not text.startswith(RULE)]
+        named = [text for text in joint.evidence if faces and not text.startswith((RULE, WEIGHT))]
         return f"By rule: {', '.join(rules)}." + f" Faces: {words.listing(named)}." * bool(named) if rules else ""
 
     def couplings(self) -> list[tuple[str, tuple[str, str]]]:
@@ -159,6 +161,7 @@ class Explanation:
         else:
             moving += map(self.freedom, spinning)
         sections = {
+            "Questions": [line for question in analysis.questions for line in _asked(question)],
             "Joints": joints,
             "Couplings": [text for text, _ in self.couplings()],
             "What moves": moving,
@@ -169,6 +172,13 @@ class Explanation:
         for title, entries in sections.items():
             lines += ["", title, *(f"  {entry}" for entry in entries)] * bool(entries)
         return "\n".join(lines)
+
+
+def _asked(question: Question) -> Iterator[str]:
+    yield question.message
+    for option in question.options:
+        how = "This is assumed. To confirm it" if option.chosen else "If so"
+        yield f"  {option.label}, and the mobility is {option.mobility}. {how}: {shlex.join(option.arguments)}"
 
 
 def _rules(joint: Joint) -> list[str]:

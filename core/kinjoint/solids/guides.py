@@ -15,7 +15,7 @@ from kinjoint.geometry.transforms import Array, cross, dot, norm, unit
 from kinjoint.solids.contact import Contact
 
 # Below this, a face lies along a motion and does not stand in its way.
-_ALONG = 0.04
+ALONG = 0.04
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +43,7 @@ def normals_of(contacts: Sequence[Contact]) -> Array:
 
 
 def directions_held(normals: Array) -> int:
-    return int((np.linalg.svd(normals, compute_uv=False) > _ALONG).sum())
+    return int((np.linalg.svd(normals, compute_uv=False) > ALONG).sum())
 
 
 def opposed(normals: Array) -> bool:
@@ -57,7 +57,7 @@ def blocked_turns(contacts: Sequence[Contact], point: Array, direction: Array) -
         return 0
     velocities = cross(direction, np.vstack([contact.points for contact in contacts]) - point)
     rates = dot(velocities, np.vstack([contact.normals for contact in contacts]))
-    rates = rates[np.abs(rates) > _ALONG * norm(velocities)]
+    rates = rates[np.abs(rates) > ALONG * norm(velocities)]
     if not len(rates):
         return 0
     # A closed lid overhangs its hinge a little, which is no second stop.
@@ -67,7 +67,7 @@ def blocked_turns(contacts: Sequence[Contact], point: Array, direction: Array) -
 def blocked_slides(contacts: Sequence[Contact], direction: Array) -> int:
     """In how many senses, 0 to 2, the contacts stop a slide along this direction."""
     rates = np.concatenate([np.zeros(0), *(contact.normals @ direction for contact in contacts)])
-    return int((rates > _ALONG).any()) + int((rates < -_ALONG).any())
+    return int((rates > ALONG).any()) + int((rates < -ALONG).any())
 
 
 def find_guide(contacts: Sequence[Contact]) -> Guide | None:
@@ -82,7 +82,7 @@ def find_guide(contacts: Sequence[Contact]) -> Guide | None:
         walls = [contact for contact in contacts if not blocked_slides([contact], direction)]
         if not walls or directions_held(normals_of(walls)) != 2 or (stops := blocked_slides(contacts, direction)) == 2:
             continue
-        if (np.vstack([contact.normals for contact in contacts]) @ direction).min() < -_ALONG:
+        if (np.vstack([contact.normals for contact in contacts]) @ direction).min() < -ALONG:
             direction = -direction
         length, forwards, backwards = _runs(walls, direction)
         guides.append(

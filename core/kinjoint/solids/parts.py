@@ -44,6 +44,10 @@ class Part:
     def vertices(self) -> Array:
         return self.placed(self.features.vertices)
 
+    @cached_property
+    def centroid(self) -> Array:
+        return self.placed(self.features.mass[1])
+
     @property
     def volume(self) -> float:
         return abs(self.features.mass[0])

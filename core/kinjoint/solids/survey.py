@@ -13,12 +13,14 @@ from kinjoint.geometry.transforms import Array, extent
 from kinjoint.model.solid import Solid
 from kinjoint.progress import Progress, reporting
 from kinjoint.solids.area_contacts import patches
+from kinjoint.solids.cleaning import cleaned, doubles
 from kinjoint.solids.clearance import Clearance
 from kinjoint.solids.contact import Contact
 from kinjoint.solids.feature_pairs import candidates, close_features, widest_gap
 from kinjoint.solids.mesh_contacts import Overlap, overlap_of, sampled_contact
 from kinjoint.solids.parts import Part, neighbours, place_parts
 from kinjoint.solids.tangent_contacts import tangents
+from kinjoint.words import listing
 
 
 class NothingToTouchError(KinJointError):
@@ -31,6 +33,13 @@ class Survey:
     clearance: Clearance
     contacts: list[Contact] = field(default_factory=list)
     overlaps: list[Overlap] = field(default_factory=list)
+    doubles: dict[Part, Part] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def distinct(self) -> list[Part]:
+        """Without those that only repeat another."""
+        return [part for part in self.parts if part not in self.doubles]
 
     @cached_property
     def size(self) -> float:
@@ -40,7 +49,7 @@ class Survey:
     def untouched(self) -> list[Part]:
         met = {part for contact in self.contacts for part in contact.parts}
         met |= {part for overlap in self.overlaps for part in overlap.parts}
-        return [part for part in self.parts if part not in met]
+        return [part for part in self.distinct if part not in met]
 
 
 _last: dict[object, Survey] = {}
@@ -57,9 +66,16 @@ def survey(solids: Sequence[Solid], clearance: Clearance = Clearance(), progress
 
 
 def _survey(solids: Sequence[Solid], clearance: Clearance, progress: Progress | None) -> Survey:
-    found = match_faces(solids, clearance, progress)
+    _require_two(solids)
+    mended, notes = cleaned(solids)
+    parts = place_parts(mended)
+    found = Survey(parts, clearance, doubles=doubles(parts), notes=notes)
+    if found.doubles:
+        labels = listing(part.body.label for part in found.doubles)
+        notes.append(f"These solids repeat another in the same place, and go with it: {labels}.")
+    _match(found, progress)
     touching = {contact.parts for contact in found.contacts}
-    for a, b in reporting(neighbours(found.parts, (clearance.fixed or 0.0) / 2), "Looking for overlaps", progress):
+    for a, b in reporting(neighbours(found.distinct, (clearance.fixed or 0.0) / 2), "Looking for overlaps", progress):
         if overlap := overlap_of(a, b):
             found.overlaps.append(overlap)
         # Beside an exact contact, a mesh's error would only block motions that are really free.
@@ -72,14 +88,22 @@ def match_faces(
     solids: Sequence[Solid], clearance: Clearance = Clearance(), progress: Progress | None = None
 ) -> Survey:
     """The exact contacts alone, which need no mesh except on spheres."""
+    _require_two(solids)
+    _match(found := Survey(place_parts(solids), clearance), progress)
+    return found
+
+
+def _require_two(solids: Sequence[Solid]) -> None:
     if len(solids) < 2:
         raise NothingToTouchError(
             f"There is {'only one' if solids else 'no'} solid, so nothing can touch. Give an assembly of solids."
         )
-    found = Survey(place_parts(solids), clearance)
-    for a, b, i, j in reporting(list(candidates(found.parts, clearance)), "Matching faces", progress):
-        found.contacts += _matched(a, b, i, j, clearance)
-    return found
+
+
+def _match(found: Survey, progress: Progress | None) -> None:
+    for a, b, i, j in reporting(list(candidates(found.parts, found.clearance)), "Matching faces", progress):
+        if a not in found.doubles and b not in found.doubles:
+            found.contacts += _matched(a, b, i, j, found.clearance)
 
 
 def exact_contacts(a: Part, b: Part, clearance: Clearance) -> list[Contact]:

@@ -17,6 +17,7 @@ from kinjoint_wb.file_kinds import bare_name, cad_kind
 from kinjoint_wb.placed import Document, Shape
 from kinjoint_wb.read.opening.ascii_names import loadable_copy
 from kinjoint_wb.read.opening.exchange import prepared
+from kinjoint_wb.read.shapes.closing import shells_of, solid_in
 from kinjoint_wb.release import newer_release
 from kinjoint_wb.transaction import new_document
 
@@ -46,8 +47,18 @@ def _import(path: Path, document: Document) -> None:
         # These settings keep the product tree, whatever the user's import preferences are.
         keep_colours(Import.insert(str(path), document.Name, merge=False, useLinkGroup=False) or ())
     else:
-        for solid in _solids(Part.read(str(path))):
+        for solid in _solids(_read_shape(path)):
             document.addObject("Part::Feature", "Solid").Shape = solid
+
+
+def _read_shape(path: Path) -> Shape:
+    """An IGES file's edges are taken from its curves in space. Those on its surfaces often do not meet."""
+    Part.setStaticValue("read.surfacecurve.mode", -3)
+    try:
+        return Part.read(str(path))
+    finally:
+        settings = FreeCAD.ParamGet("User parameter:BaseApp/Preferences/Mod/Part/General")
+        Part.setStaticValue("read.surfacecurve.mode", settings.GetInt("ReadSurfaceCurveMode", 0))
 
 
 def _open_native(path: Path) -> Document:
@@ -73,17 +84,5 @@ def _solids(shape: Shape) -> list[Shape]:
     children = shape.childShapes()
     solids = [solid for child in children if child.ShapeType != "Face" for solid in _solids(child) if child.Faces]
     if faces := [child for child in children if child.ShapeType == "Face"]:
-        for shell in _shells(faces):
-            solids.append(Part.Solid(shell) if shell.isClosed() else shell)
-            if shell.isClosed() and solids[-1].Volume < 0:
-                solids[-1].reverse()
+        solids += [solid_in(shell) if shell.isClosed() else shell for shell in shells_of(faces)]
     return solids
-
-
-def _shells(faces: list[Shape]) -> list[Shape]:
-    sewn = Part.Compound(faces)
-    sewn.sewShape(1e-5 * sewn.BoundBox.DiagonalLength)
-    if sum(len(shell.Faces) for shell in sewn.Shells) == len(faces):
-        return list(sewn.Shells)
-    # Sewing leaves faces out under FreeCAD 0.20, where a shell takes them all.
-    return [Part.Shell(faces)]

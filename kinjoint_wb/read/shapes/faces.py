@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import cache
+
 import FreeCAD
 import numpy as np
 import Part
@@ -24,7 +26,7 @@ def read_shape(shape: Shape) -> solid.Shape:
         tuple(map(read_face, faces)),
         lambda index: _outline(faces[index], deflection),
         deflection,
-        lambda: _mesh(shape, MESH_DEFLECTION * size),
+        cache(lambda: _mesh(shape, MESH_DEFLECTION * size)),
     )
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 import FreeCAD
@@ -30,8 +31,9 @@ from kinjoint_wb.placed import (
 )
 from kinjoint_wb.read.asm3.elements import asm3_assemblies, held_parts, is_workplane
 from kinjoint_wb.read.asm4 import asm4_assemblies, attached_parts, base_part
-from kinjoint_wb.read.builtin.parts import is_part, members, top_assemblies
+from kinjoint_wb.read.builtin.parts import UnusableError, is_part, members, resolve, top_assemblies
 from kinjoint_wb.read.shapes.bodies import missing_target
+from kinjoint_wb.read.shapes.closing import closed_solids
 from kinjoint_wb.read.shapes.known_shapes import ShapeReader
 from kinjoint_wb.read.shapes.placed_shapes import asm3_behind, asm3_parts, copies, shape_of
 from kinjoint_wb.read.soundness import require_sound
@@ -53,6 +55,8 @@ def read_solids(target: Document | DocumentObject, progress: Progress | None = N
 def read_sound_solids(target: Document | DocumentObject, progress: Progress | None = None) -> Solids:
     """For a caller that has called `require_sound` already."""
     parts, grounded = _assembled(target)
+    hidden = _hidden_spares(target)
+    parts = [part for part in parts if part not in hidden]
     models = [] if parts else asm4_assemblies(target)
     # An author who has assembled several parts has said what moves as one. One part is a tree to open.
     if len(parts) < 2:
@@ -62,6 +66,13 @@ def read_sound_solids(target: Document | DocumentObject, progress: Progress | No
     for placed in reporting(parts, "Reading faces", progress):
         held = placed.id in grounded or is_fixed_import(placed.object)
         reader.add(placed, held, split=len(parts) == 1)
+    if hidden:
+        labels = listing(part.label for part in hidden)
+        reader.found.warnings.append(f"Left out, for they are hidden and no joint uses them: {labels}.")
+    if reader.closed:
+        reader.found.warnings.append(
+            f"These are only faces, and are read as the solids inside: {listing(reader.closed)}."
+        )
     if reader.empty:
         reader.found.warnings.append(f"Left out, for they have faces or a mesh but no solid: {listing(reader.empty)}.")
     for model in models:
@@ -74,11 +85,30 @@ def is_fixed_import(obj: DocumentObject) -> bool:
     return "fixedPosition" in obj.PropertiesList and bool(obj.fixedPosition)
 
 
-def _assembled(target: Document | DocumentObject) -> tuple[list[Placed], set[str]]:
-    """The parts of its built-in assemblies, or else of those of Assembly3; and the ids of the grounded ones."""
+def _members(target: Document | DocumentObject) -> list[tuple[DocumentObject, Placed]]:
+    """Of its built-in assemblies, each with its assembly."""
     whole = target is document_of(target)
     assemblies = top_assemblies(target) if whole else [target] * target.TypeId.startswith("Assembly::")
-    inside = [member for assembly in assemblies for member in members(Placed.of(assembly))]
+    return [(assembly, member) for assembly in assemblies for member in members(Placed.of(assembly))]
+
+
+def _hidden_spares(target: Document | DocumentObject) -> list[Placed]:
+    """A part is also hidden just to see past it. Where its author has joined it, it belongs to the machine."""
+    inside = _members(target)
+    hidden = [part for _, part in inside if is_part(part.object) and not part.object.Visibility]
+    hidden = [part for part in hidden if shape_of(part).countElement("Solid")]
+    used = set()
+    for assembly, member in inside if hidden else ():
+        for name in ("Reference1", "Reference2"):
+            with suppress(UnusableError):
+                used.add(resolve(assembly, getattr(member.object, name, None)).part.object)
+        used |= {getattr(member.object, "ObjectToGround", None), *getattr(member.object, "ObjectsToRigidGroup", ())}
+    return [part for part in hidden if part.object not in used]
+
+
+def _assembled(target: Document | DocumentObject) -> tuple[list[Placed], set[str]]:
+    """The parts of its built-in assemblies, or else of those of Assembly3; and the ids of the grounded ones."""
+    inside = [member for _, member in _members(target)]
     if parts := [member for member in inside if is_part(member.object)]:
         grounded = {member.object.ObjectToGround for member in inside if hasattr(member.object, "ObjectToGround")}
         return parts, {part.id for part in parts if part.object in grounded}
@@ -183,6 +213,7 @@ class _Reader:
         self._subject, self._faces = subject, 0
         self.found = Solids()
         self.empty: list[str] = []
+        self.closed: list[str] = []
         self._shapes = ShapeReader()
 
     def add(self, placed: Placed, grounded: bool, split: bool) -> None:
@@ -190,6 +221,9 @@ class _Reader:
             self.found.warnings.append(f"'{placed.label}' has no shape, as {missing} is missing.")
             return
         shape = shape_of(placed)
+        if not shape.countElement("Solid") and not _is_datum(placed.object) and (closed := closed_solids(shape)):
+            shape = Part.Compound(closed)
+            self.closed.append(placed.label)
         solids = shape.Solids
         self._faces += shape.countElement("Face")
         require_within_limit("faces", self._faces, self._subject)

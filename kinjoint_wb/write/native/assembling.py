@@ -14,7 +14,7 @@ from kinjoint.geometry.pose import Pose, matrices
 from kinjoint.model.assembly import Assembly
 from kinjoint.model.body import Body
 from kinjoint.model.constraint import Constraint
-from kinjoint.model.layshafts import is_layshaft
+from kinjoint.model.undrawn import is_undrawn
 from kinjoint.words import listing
 from kinjoint_wb.looks import Look, apply_look
 from kinjoint_wb.placed import Document, DocumentObject, Placed
@@ -167,7 +167,7 @@ class _Maker:
         present = {constraint.name: constraint for constraint in self.present.constraints}
         # What is no joint of the folder stands for a sub-assembly's, a rigid group, or a gear pair on one axis.
         own = {joint.Name for joint in self.folder.Group if is_joint(joint)}
-        foreign = {name for name, c in present.items() if name not in own or any(map(is_layshaft, c.bodies))}
+        foreign = {name for name, c in present.items() if name not in own or any(map(is_undrawn, c.bodies))}
         if model.constraints and all(
             c.name in present and c.bodies == present[c.name].bodies for c in model.constraints
         ):
@@ -225,7 +225,7 @@ class _Maker:
 
 
 def _drawn(model: Assembly) -> list[Body]:
-    return [body for body in model.bodies if not is_layshaft(body.id)]
+    return [body for body in model.bodies if not is_undrawn(body.id)]
 
 
 def _alike(first: Constraint, second: Constraint) -> bool:

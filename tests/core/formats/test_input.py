@@ -5,14 +5,13 @@ import io
 import json
 import re
 from dataclasses import replace
-from pathlib import Path
 from xml.etree import ElementTree
 
 import numpy as np
 import pytest
-from commands import ROOT
 
 import kinjoint
+from commands import ROOT
 from kinjoint import KinJointError
 from kinjoint.errors import LIMITS, UnknownNameError
 from kinjoint.formats.motion_data import motion_csv

@@ -5,13 +5,12 @@ import json
 import math
 import re
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pytest
-from commands import ROOT
 
 import kinjoint
+from commands import ROOT
 from kinjoint import KinJointError
 from kinjoint.examples import FREEFORM_EXAMPLES
 from kinjoint.examples.planar import four_bar

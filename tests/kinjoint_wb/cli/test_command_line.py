@@ -39,12 +39,12 @@ def test_a_document_from_a_later_release_is_read_with_a_warning_but_never_saved(
     cli("example", "crank-rocker", "-o", "now.FCStd")
 
     def later(text):
-        text = re.sub(r'ProgramVersion="[^"]*"', 'ProgramVersion="9.9R1"', text)
+        text = re.sub(r'ProgramVersion="[^"]*"', 'ProgramVersion="99.9R1"', text)
         return re.sub(r'(?<=")Rocker(?="|\.(?!Shape))', "Körper", text)
 
     rewritten(tmp_path / "now.FCStd", tmp_path / "later.FCStd", later)
     report = json.loads(cli("analyze", "later.FCStd", "--json", "-").stdout)
-    assert (report["mobility"], report["ignored"], "9.9" in report["warnings"][0]) == (1, [], True)
+    assert (report["mobility"], report["ignored"], "99.9" in report["warnings"][0]) == (1, [], True)
     assert "would lose data" in cli("analyze", "later.FCStd", "-o", "out.FCStd", status=2).stderr
     assert not (tmp_path / "out.FCStd").exists()
 

@@ -9,10 +9,10 @@ import numpy as np
 from kinjoint.errors import KinJointError
 from kinjoint.geometry.transforms import Array, frame_along
 from kinjoint.model.assembly import Assembly
-from kinjoint.recognition.axes import Axis
-from kinjoint.recognition.bonds import Bond
+from kinjoint.recognition.chain.axes import Axis
+from kinjoint.recognition.chain.bonds import Bond
+from kinjoint.recognition.chain.layout import Layout, Pair
 from kinjoint.recognition.choices import Choices
-from kinjoint.recognition.layout import Layout, Pair
 from kinjoint.solids.directions import Directions
 from kinjoint.solids.guides import find_guide
 from kinjoint.solids.parts import Part

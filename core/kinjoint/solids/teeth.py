@@ -5,15 +5,16 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from kinjoint.geometry.transforms import Array, apply, cross, frame_along, invert, norm, reject, unit
-from kinjoint.recognition.axes import Axis
+from kinjoint.solids.axes import WHOLE, Line, axes_of
 from kinjoint.solids.parts import Part
 
 _FEWEST_TEETH, _FEWEST_IN_A_SECTOR = 7, 4
+_MOST_AXES = 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,7 +22,7 @@ class Wheel:
     """`radius` is half way up the teeth, which are `depth` deep and `width` wide. A sector counts as whole."""
 
     part: Part
-    axis: Axis
+    axis: Line
     centre: Array
     teeth: int
     radius: float
@@ -45,13 +46,37 @@ class Meshing:
         return self.wheels[0].part, self.wheels[1].part
 
 
-def find_wheels(axes: Sequence[Axis]) -> list[Wheel]:
-    return [
-        wheel
-        for axis in axes
-        for part in dict.fromkeys(part for fit in axis.fits for part in fit.parts)
-        for wheel in _wheels(part, axis)
-    ]
+def find_wheels(parts: Sequence[Part]) -> list[Wheel]:
+    """Copies of one shape are looked at once."""
+    known: dict[object, list[Wheel]] = {}
+    wheels = []
+    for part in parts:
+        if part.features not in known:
+            known[part.features] = [wheel for line in _likely_axes(part) for wheel in _wheels(part, line)]
+        for wheel in known[part.features]:
+            move = part.matrix @ wheel.part.inverse
+            line = Line(apply(move, wheel.axis.point), move[:3, :3] @ wheel.axis.direction)
+            wheels.append(replace(wheel, part=part, axis=line, centre=apply(move, wheel.centre)))
+    return wheels
+
+
+def _likely_axes(part: Part) -> list[Line]:
+    """Those of its widest round faces and of its holes, and the one about which its mass is even."""
+    if len(part.features.shape.faces) < 3 * _FEWEST_IN_A_SECTOR:
+        return []
+    found = axes_of(part)
+    whole = [axis for axis in found.axes if axis.arc.max() > WHOLE or axis.radius.max() > 0.1 * part.features.size]
+    lines = [Line.of(part, axis) for axis in sorted(whole, key=lambda axis: -axis.radius.max())[:_MOST_AXES]]
+    triangles = part.features.triangles
+    arms = triangles.corners - part.features.mass[1]
+    sums = arms.sum(axis=1)
+    spread = np.einsum("t,tci,tcj->ij", triangles.areas, arms, arms) + (sums.T * triangles.areas) @ sums
+    moments, directions = np.linalg.eigh(spread)
+    for axis, across in ((0, moments[1:]), (2, moments[:2])):
+        line = Line(part.centroid, part.matrix[:3, :3] @ directions[:, axis])
+        if np.ptp(across) < 0.02 * across[1] and not any(own.holds(line, 0.03 * part.features.size) for own in lines):
+            lines.append(line)
+    return lines
 
 
 def reaches_into(part: Part, wheel: Wheel) -> bool:
@@ -67,14 +92,14 @@ def reaches_into(part: Part, wheel: Wheel) -> bool:
 
 
 def find_meshings(wheels: Sequence[Wheel]) -> list[Meshing]:
-    found: dict[tuple[object, ...], Meshing] = {}
+    found: dict[tuple[Part, Part], Meshing] = {}
     for first, second in itertools.combinations(wheels, 2):
-        if first.part is not second.part and first.axis is not second.axis and (meshing := _meshing(first, second)):
-            found.setdefault((first.part, first.axis, second.part, second.axis), meshing)
+        if first.part is not second.part and (meshing := _meshing(first, second)):
+            found.setdefault(meshing.parts, meshing)
     return list(found.values())
 
 
-def _wheels(part: Part, axis: Axis) -> Iterator[Wheel]:
+def _wheels(part: Part, axis: Line) -> Iterator[Wheel]:
     features = part.features
     count = len(features.shape.faces)
     if count < 3 * _FEWEST_IN_A_SECTOR:

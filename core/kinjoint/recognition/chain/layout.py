@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 
 import networkx as nx
 
-from kinjoint.recognition.axes import Axis, Fit
+from kinjoint.recognition.chain.axes import Axis, Fit
 from kinjoint.solids.contact import Contact
 from kinjoint.solids.guides import blocked_turns
 from kinjoint.solids.parts import Part

@@ -9,16 +9,16 @@ from typing import Literal
 import numpy as np
 
 from kinjoint.geometry.transforms import cross, frame_along, norm, reject
-from kinjoint.recognition.bonds import Bond
+from kinjoint.recognition.chain.bonds import Bond
+from kinjoint.recognition.chain.layout import Layout, Pair
+from kinjoint.recognition.chain.play import end_play, is_blocked
+from kinjoint.recognition.chain.seats import Seat
 from kinjoint.recognition.choices import Choices
-from kinjoint.recognition.layout import Layout, Pair
-from kinjoint.recognition.seats import Seat
 from kinjoint.solids.clearance import Clearance
 from kinjoint.solids.contact import Contact
 from kinjoint.solids.directions import Directions
 from kinjoint.solids.features import CYLINDER, PLANE
 from kinjoint.solids.guides import Guide, directions_held, find_guide, normals_of, opposed
-from kinjoint.solids.play import end_play, is_blocked
 from kinjoint.solids.survey import exact_contacts
 
 Verdict = Literal["none", "ball", "slot", "slider", "seated", "flat", "touch", "curve"]

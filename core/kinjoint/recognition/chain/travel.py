@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 
-from kinjoint.recognition.axes import Fit
-from kinjoint.recognition.layout import Layout, Row
-from kinjoint.recognition.pins import has_stroke, is_round, radial_reach
+from kinjoint.recognition.chain.axes import Fit
+from kinjoint.recognition.chain.layout import Layout, Row
+from kinjoint.recognition.chain.pins import has_stroke, is_round, radial_reach
+from kinjoint.recognition.chain.play import end_play
 from kinjoint.solids.guides import blocked_slides
-from kinjoint.solids.play import end_play
 
 
 @dataclass(frozen=True)

@@ -10,8 +10,8 @@ import numpy as np
 
 from kinjoint.geometry.roundness import fills_circle
 from kinjoint.geometry.transforms import Array, apply, frame_along, invert, norm, reject
-from kinjoint.recognition.axes import Axis, Fit
-from kinjoint.recognition.layout import Layout, Row, is_keyed
+from kinjoint.recognition.chain.axes import Axis, Fit
+from kinjoint.recognition.chain.layout import Layout, Row, is_keyed
 from kinjoint.solids.contact import Contact
 from kinjoint.solids.guides import blocked_slides
 from kinjoint.solids.parts import Part

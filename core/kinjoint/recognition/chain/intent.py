@@ -9,42 +9,31 @@ import networkx as nx
 
 from kinjoint.geometry.transforms import cross, frame_along, norm
 from kinjoint.model.assembly import Assembly
-from kinjoint.model.solid import Solid
-from kinjoint.progress import Progress
-from kinjoint.recognition.axes import Fit, fit_of, gather_axes, is_fit
-from kinjoint.recognition.bearings import find_bearings
-from kinjoint.recognition.bonds import Bond, as_assembly, weld
+from kinjoint.recognition.chain.axes import Fit, fit_of, gather_axes, is_fit
+from kinjoint.recognition.chain.bearings import find_bearings
+from kinjoint.recognition.chain.bonds import Bond, as_assembly, weld
+from kinjoint.recognition.chain.gears import find_meshings, find_wheels
+from kinjoint.recognition.chain.hinges import Hinges
+from kinjoint.recognition.chain.horns import free_horns
+from kinjoint.recognition.chain.implied import implied_pins
+from kinjoint.recognition.chain.layout import Layout, Pair, draw_up, share_rows
+from kinjoint.recognition.chain.loose_guides import LooseGuides
+from kinjoint.recognition.chain.motors import grips, motor_shafts
+from kinjoint.recognition.chain.overrides import Overrides
+from kinjoint.recognition.chain.pins import find_pins
+from kinjoint.recognition.chain.remarks import remarks
+from kinjoint.recognition.chain.seats import Seat, with_needed_slides
+from kinjoint.recognition.chain.sliders import Sliders
+from kinjoint.recognition.chain.welds import WeldRules
 from kinjoint.recognition.choices import Choices
-from kinjoint.recognition.gears import find_meshings, find_wheels
-from kinjoint.recognition.hinges import Hinges
-from kinjoint.recognition.horns import free_horns
-from kinjoint.recognition.implied import implied_pins
-from kinjoint.recognition.layout import Layout, Pair, draw_up, share_rows
-from kinjoint.recognition.loose_guides import LooseGuides
-from kinjoint.recognition.motors import grips, motor_shafts
-from kinjoint.recognition.overrides import Overrides
-from kinjoint.recognition.pins import find_pins
-from kinjoint.recognition.remarks import remarks
-from kinjoint.recognition.seats import Seat, with_needed_slides
-from kinjoint.recognition.sliders import Sliders
-from kinjoint.recognition.welds import WeldRules
 from kinjoint.rigidity.analyze import analyze
 from kinjoint.rigidity.joint import Joint
-from kinjoint.solids.clearance import Clearance
 from kinjoint.solids.directions import Directions
 from kinjoint.solids.parts import Part
-from kinjoint.solids.survey import Survey, survey
+from kinjoint.solids.survey import Survey
 
 
-def clearance_of(choices: Choices) -> Clearance:
-    return Clearance(choices.clearance if choices.uses("loose-fit") else 0.0)
-
-
-def recognise(solids: Sequence[Solid], choices: Choices = Choices(), progress: Progress | None = None) -> Assembly:
-    """The assembly that these solids make, with constraints found from their faces alone."""
-    found = survey(solids, clearance_of(choices), progress)
-    if progress:
-        progress("Recognising joints", 0, 1)
+def by_rules(found: Survey, choices: Choices) -> Assembly:
     intent = _Intent(found, choices)
     assembly = intent.assembly()
     if motors := intent.motors_found:
@@ -95,6 +84,7 @@ class _Intent:
     def assembly(self) -> Assembly:
         chosen = self.overrides.bonds(self.all_axes, self.directions)
         self._merge(bond for bond in chosen if bond.kind == "fixed")
+        self._merge(weld((first, copy), first.centroid, "double") for copy, first in self.survey.doubles.items())
         self._merge(weld((b.fit.parts[0], part), b.fit.centre, "bearing") for b in self.bearings for part in b.filling)
         layout, sliders, loose = self._weld()
         others = [
@@ -112,7 +102,7 @@ class _Intent:
             for pin, row in layout.pins.items()
             for part in layout.members[pin]
         }
-        warnings = tuple(remarks(self.survey, sliders, loose, bonds, self.wheels, self.meshings))
+        warnings = (*self.survey.notes, *remarks(self.survey, sliders, loose, bonds, self.wheels, self.meshings))
         return replace(as_assembly(self.survey.parts, bonds, pin_axes), warnings=warnings)
 
     def _marked(self, bond: Bond) -> Bond:

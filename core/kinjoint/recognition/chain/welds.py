@@ -8,15 +8,15 @@ import networkx as nx
 import numpy as np
 
 from kinjoint.geometry.transforms import cross, norm, reject
-from kinjoint.recognition.bonds import Bond, weld
+from kinjoint.recognition.chain.bonds import Bond, weld
+from kinjoint.recognition.chain.gears import Meshing
+from kinjoint.recognition.chain.hardware import set_screws, split_pins
+from kinjoint.recognition.chain.layout import Layout, Pair, Row, is_keyed
+from kinjoint.recognition.chain.mounting import mounted
+from kinjoint.recognition.chain.pins import is_bare_pin
+from kinjoint.recognition.chain.sliders import Sliders
+from kinjoint.recognition.chain.travel import travel_between
 from kinjoint.recognition.choices import Choices
-from kinjoint.recognition.gears import Meshing
-from kinjoint.recognition.hardware import set_screws, split_pins
-from kinjoint.recognition.layout import Layout, Pair, Row, is_keyed
-from kinjoint.recognition.mounting import mounted
-from kinjoint.recognition.pins import is_bare_pin
-from kinjoint.recognition.sliders import Sliders
-from kinjoint.recognition.travel import travel_between
 from kinjoint.solids.contact import Contact
 from kinjoint.solids.guides import directions_held, find_guide, normals_of
 from kinjoint.solids.mesh_contacts import Overlap

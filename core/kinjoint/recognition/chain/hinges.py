@@ -10,11 +10,11 @@ import networkx as nx
 import numpy as np
 
 from kinjoint.geometry.transforms import cross, frame_along, norm
-from kinjoint.recognition.bonds import Bond
+from kinjoint.recognition.chain.bonds import Bond
+from kinjoint.recognition.chain.layout import Layout, Pair, Row, is_keyed
+from kinjoint.recognition.chain.travel import Travel, travel_between
+from kinjoint.recognition.chain.welds import GUIDE_ROOM
 from kinjoint.recognition.choices import Choices
-from kinjoint.recognition.layout import Layout, Pair, Row, is_keyed
-from kinjoint.recognition.travel import Travel, travel_between
-from kinjoint.recognition.welds import GUIDE_ROOM
 from kinjoint.rigidity.joint import Joint
 from kinjoint.solids.guides import blocked_turns
 

@@ -13,10 +13,10 @@ from dataclasses import replace
 import numpy as np
 
 from kinjoint.geometry.transforms import cross, dot
-from kinjoint.recognition.bonds import Bond, weld
-from kinjoint.recognition.layout import Layout, Pair, Row, is_keyed
-from kinjoint.recognition.pins import PRESSED, is_round
-from kinjoint.recognition.sliders import Sliders
+from kinjoint.recognition.chain.bonds import Bond, weld
+from kinjoint.recognition.chain.layout import Layout, Pair, Row, is_keyed
+from kinjoint.recognition.chain.pins import PRESSED, is_round
+from kinjoint.recognition.chain.sliders import Sliders
 from kinjoint.solids.clearance import Clearance
 from kinjoint.solids.contact import Contact
 from kinjoint.solids.guides import blocked_turns, find_guide, normals_of, opposed

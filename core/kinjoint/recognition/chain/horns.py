@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from kinjoint.geometry.transforms import norm, reject
-from kinjoint.recognition.axes import Axis, Fit
+from kinjoint.recognition.chain.axes import Axis, Fit
 from kinjoint.solids.parts import Part
 
 

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from kinjoint.geometry.transforms import Array, reject
-from kinjoint.recognition.axes import Fit
+from kinjoint.recognition.chain.axes import Fit
 from kinjoint.solids.area_contacts import coaxial
 from kinjoint.solids.clearance import FLAT_ANGLE
 from kinjoint.solids.parts import Part, neighbours

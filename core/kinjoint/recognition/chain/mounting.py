@@ -8,8 +8,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from kinjoint.geometry.transforms import Array, extent
-from kinjoint.recognition.bonds import Bond, weld
-from kinjoint.recognition.layout import Layout
+from kinjoint.recognition.chain.bonds import Bond, weld
+from kinjoint.recognition.chain.layout import Layout
 from kinjoint.solids.features import PLANE
 from kinjoint.solids.parts import Part
 

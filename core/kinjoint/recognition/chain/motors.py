@@ -7,9 +7,9 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from kinjoint.geometry.transforms import Array, cross, norm, reject
-from kinjoint.recognition.axes import Axis, Fit
-from kinjoint.recognition.bonds import Bond
-from kinjoint.recognition.layout import Layout
+from kinjoint.recognition.chain.axes import Axis, Fit
+from kinjoint.recognition.chain.bonds import Bond
+from kinjoint.recognition.chain.layout import Layout
 from kinjoint.solids.contact import Contact
 
 # A key that is a part of its own is seated in its keyways.

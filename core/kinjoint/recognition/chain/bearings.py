@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from kinjoint.geometry.transforms import Array, norm, reject
-from kinjoint.recognition.axes import Fit
+from kinjoint.recognition.chain.axes import Fit
 from kinjoint.solids.parts import Part
 from kinjoint.solids.survey import Survey
 

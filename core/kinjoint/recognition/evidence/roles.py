@@ -1,0 +1,233 @@
+"""The evidence that only the whole machine has: what a joint would be for."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from kinjoint.geometry.transforms import cross
+from kinjoint.recognition.evidence.base import evidence, ramp
+from kinjoint.recognition.links import Link
+from kinjoint.recognition.place import Place, node_of
+from kinjoint.recognition.readings import Ball, Passing, Reading, Slide, Turn
+from kinjoint.solids.axes import Line
+from kinjoint.solids.features import PLANE
+
+
+def _share(link: Link, reading: Reading) -> float:
+    return link.size / reading.machine.size
+
+
+@evidence("turn", "slide", "ball", "slot")
+def leads_on(reading: Reading, place: Place) -> float:
+    """Both links have further joints."""
+    return float(place.leaf is None)
+
+
+@evidence("turn", "slide", "ball", "slot")
+def closes_a_loop(reading: Reading, place: Place) -> float:
+    return float(place.leaf is None and place.chain.in_loop(place.ends, reading))
+
+
+@evidence("turn", "slide", "ball", "slot", rule="split-pin")
+def small_leaf(reading: Reading, place: Place) -> float:
+    """What would move is a trifle, and leads nowhere."""
+    return ramp(math.log2(_share(place.leaf, reading)), -2.3, -4) if place.leaf else 0.0
+
+
+@evidence("turn", "slide", "ball", "slot")
+def trifle(reading: Reading, place: Place) -> float:
+    return ramp(math.log2(_share(place.lesser, reading)), -4, -5.5)
+
+
+@evidence("turn", "slide", "ball", "slot")
+def few_parts(reading: Reading, place: Place) -> float:
+    """Of two or three parts, each was drawn for what it does."""
+    return ramp(len(reading.machine.links), 6, 2)
+
+
+@evidence("turn", "slide", "ball", "slot")
+def held(reading: Reading, place: Place) -> float:
+    """The author has grounded the end that leads nowhere, so it is the frame, however small or round."""
+    leaf = place.leaf
+    return float(leaf is not None and len(leaf.parts) == 1 and leaf.main.body.grounded and leaf is place.lesser)
+
+
+def _is_wheel(link: Link, turn: Turn) -> float:
+    """Round, much wider than its axle, and with its rim in the open."""
+    if not turn.row or link.roundness(turn.row) < 0.7:
+        return 0.0
+    row = turn.row
+    widest = max((part for part in row.axes if part in link.parts), key=lambda part: row.axes[part].outer_radius)
+    radius = row.axes[widest].outer_radius
+    if any(
+        s.parts[0] is widest and s.radii[0] > 0.8 * radius and s.parts[1] not in link.parts for s in row.engaged[widest]
+    ):
+        return 0.0
+    holes = [seat.radii[1] for seat in row.engaged[widest] if seat.parts[0] is widest]
+    return ramp(radius / max([turn.radius, *holes]), 1.8, 3.5)
+
+
+@evidence("turn", rule="pin")
+def round_leaf(turn: Turn, place: Place) -> float:
+    """Its turn would not show, and moves nothing else."""
+    return ramp(place.leaf.roundness(turn.row), 0.6, 0.9) if place.leaf and turn.row else 0.0
+
+
+@evidence("turn")
+def wheel(turn: Turn, place: Place) -> float:
+    return _is_wheel(place.leaf, turn) if place.leaf else 0.0
+
+
+@evidence("turn")
+def lever(turn: Turn, place: Place) -> float:
+    """What turns reaches out to one side."""
+    if not place.leaf:
+        return 0.0
+    return ramp(float(turn.line.radii(place.leaf.centroid)) / place.leaf.size, 0.05, 0.25)
+
+
+@evidence("turn", rule="pin")
+def spacer(turn: Turn, place: Place) -> float:
+    """It lies between two others on the same row, and has no joint but those."""
+    leaf = place.leaf
+    return float(leaf is not None and len(place.chain.joints_of[leaf]) > 1 and not _is_wheel(leaf, turn)) * (
+        1 - lever(turn, place)
+    )
+
+
+@evidence("turn", rule="motor")
+def loose_motor(turn: Turn, place: Place) -> float:
+    """The block would turn on its own boss. So it is a motor on its pilot, or a part with a peg."""
+    if turn.boss is None:
+        return 0.0
+    block, hardware = place.chain.link_of[turn.boss[0]], turn.machine.hardware.owner
+    is_alone = all(part is turn.boss[0] or part in hardware for part in block.parts) and place.leads_nowhere(block)
+    is_peg = any(seat.length > seat.radius for pivot in turn.pivots[:1] for seat in pivot.fits) and not turn.is_keyed
+    return float(is_alone and not is_peg)
+
+
+@evidence("turn")
+def locking_disc(turn: Turn, place: Place) -> float:
+    """One only lies in a hollow of the other, and each is carried elsewhere."""
+    is_open = bool(turn.pivots) and all(pivot.seat and pivot.seat.kind == "saddle" for pivot in turn.pivots)
+    return float(is_open and _share_a_carrier(place))
+
+
+def _share_a_carrier(place: Place) -> bool:
+    first, second = (place.chain.joints_of[link] for link in place.ends)
+    nodes = ({node_of(first[link]), node_of(second[link])} for link in first.keys() & second.keys())
+    return any(len(each) == 2 for each in nodes)
+
+
+def _gear_ends(turn: Turn, place: Place) -> tuple[Link, Link, list[Link]] | None:
+    """The end that has a gear on this axis, the other end, and the links of the wheels that it meshes with."""
+    for own, other in (place.ends, place.ends[::-1]):
+        if wheels := turn.machine.wheels_on(own, turn.line):
+            return own, other, [place.chain.link_of[mate.part] for _, mate in wheels]
+    return None
+
+
+def _carries_mate(turn: Turn, place: Place, link: Link) -> bool:
+    ends = _gear_ends(turn, place)
+    return ends is not None and any(mate is link or link in place.chain.joints_of[mate] for mate in ends[2])
+
+
+@evidence("turn", rule="gears")
+def carries_a_gear(turn: Turn, place: Place) -> float:
+    """One is a gear, and the other also carries the gear that it meshes with."""
+    ends = _gear_ends(turn, place)
+    return float(ends is not None and _carries_mate(turn, place, ends[1]))
+
+
+@evidence("turn", rule="drive-shaft")
+def driven_by_a_gear(turn: Turn, place: Place) -> float:
+    """One is a gear that has its carrier elsewhere on the shaft. It is there to drive the other."""
+    ends = _gear_ends(turn, place)
+    if ends is None or _carries_mate(turn, place, ends[1]):
+        return 0.0
+    own, other, mates = ends
+    if {place.chain.link_of[mate.part] for _, mate in turn.machine.wheels_on(other, turn.line)} & set(mates):
+        return 0.0
+    return float(any(_carries_mate(turn, place, link) for link in place.chain.joints_of[own] if link is not other))
+
+
+@evidence("passing", rule="drive-shaft")
+def shares_a_gears_shaft(passing: Passing, place: Place) -> float:
+    turns = (Turn(passing.machine, passing.interface, p.row.line, p.radius, p.row) for p in passing.others if p.pins)
+    return max((driven_by_a_gear(turn, place) for turn in turns), default=0.0) if passing.machine.gears else 0.0
+
+
+@evidence("passing")
+def on_one_pin(passing: Passing, place: Place) -> float:
+    """They share one row, and other joints on it hold both."""
+    if len(passing.others) != 1:
+        return 0.0
+    row = passing.others[0].row
+    others = ([j for end, j in place.chain.joints_of[link].items() if end not in place.ends] for link in place.ends)
+    return float(all(any(isinstance(joint, Turn) and joint.row is row for joint in joints) for joints in others))
+
+
+@evidence("passing")
+def both_jointed(passing: Passing, place: Place) -> float:
+    """Each has a joint of its own, so neither needs this one to be held."""
+    return float(all(place.further(link) for link in place.ends))
+
+
+@evidence("passing")
+def rubbing(passing: Passing, place: Place) -> float:
+    """The faces that touch lie along the way in which both links move."""
+    normals = np.array([c.normals[0] for c in passing.interface.contacts if c.kind == "plane"]).reshape(-1, 3)
+
+    def keeps(joint: Reading) -> bool:
+        if isinstance(joint, Turn):
+            return bool((np.abs(normals @ joint.line.direction) > 0.99).all())
+        return isinstance(joint, Slide) and bool((np.abs(normals @ joint.line.direction) < 0.05).all())
+
+    return float(len(normals) > 0 and all(any(map(keeps, place.further(link).values())) for link in place.ends))
+
+
+@evidence("passing", rule="mounted")
+def on_one_floor(passing: Passing, place: Place) -> float:
+    """Both stand on one plane with nothing beyond it, and have holes for screws through it."""
+    first, second = (passing.machine.feet.get(part) for part in passing.parts)
+    return float(first is not None and second is not None and first @ second > 0.9999)
+
+
+@evidence("slide")
+def plate(slide: Slide, place: Place) -> float:
+    """What would slide is a thin panel or a board in its grooves."""
+    part = (place.leaf or place.lesser).main
+    flats = (part.surfaces.kind == PLANE).mean()
+    return ramp(part.features.thickness / part.features.size, 0.04, 0.015) * float(
+        flats > 0.3 and bool(place.leaf) and not slide.rods
+    )
+
+
+@evidence("slide")
+def on_a_turning_shaft(slide: Slide, place: Place) -> float:
+    """The guide is a shaft that turns, so its flats or its key are there to drive a hub."""
+    turns = [joint for link in place.ends for joint in place.further(link).values() if isinstance(joint, Turn)]
+    lines = [turn.line for turn in turns if slide.walls or len(slide.rods) > 1]
+    lines += [w.axis for w in slide.machine.found.wheels if any(w.part in link.parts for link in place.ends)]
+    guides = [Line(rod.centre, slide.line.direction) for rod in slide.rods] or [slide.line]
+    return float(all(any(line.holds(guide, slide.width / 2) for line in lines) for guide in guides))
+
+
+@evidence("slide")
+def pushed(slide: Slide, place: Place) -> float:
+    """One end hangs on a pin or a ball that lies across the guide, as a piston and a ram do."""
+
+    def is_across(joint: Reading) -> bool:
+        if isinstance(joint, Ball):
+            return bool(slide.line.radii(joint.line.point) < slide.width / 2)
+        if not isinstance(joint, Turn) or abs(joint.line.direction @ slide.line.direction) > 0.05:
+            return False
+        normal = cross(joint.line.direction, slide.line.direction)
+        return bool(abs((joint.line.point - slide.line.point) @ normal) < slide.width / 4)
+
+    if slide.travel < 0.15 * slide.width:
+        return 0.0
+    around = (place.further(link).values() for link in place.ends)
+    return float(any(0 < len(joints) <= 2 and all(map(is_across, joints)) for joints in around))

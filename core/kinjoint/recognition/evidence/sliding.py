@@ -1,0 +1,150 @@
+"""Evidence for and against a slide, or a pin in a slot, from the parts that would make it."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from kinjoint.geometry.transforms import frame_along
+from kinjoint.recognition.evidence.base import evidence, ramp
+from kinjoint.recognition.readings import Slide, Slot
+from kinjoint.recognition.rows import is_shaft
+
+# In millimetres: faces that are clamped together have less play.
+_PRESSED = 0.02
+
+
+def _widest_opening(slide: Slide) -> float:
+    """In degrees: the widest angle around the guide on which there is no wall."""
+    if slide.rods:
+        return 0.0 if any(all(seat.kind != "saddle" for seat in rod.fits) for rod in slide.rods) else 180.0
+    x, y = (slide.normals @ frame_along(slide.line.point, slide.line.direction)[:3, :2]).T
+    angles = np.sort(np.degrees(np.arctan2(y, x)))
+    return float(np.diff(np.r_[angles, angles[0] + 360]).max())
+
+
+@evidence("slide")
+def captive(slide: Slide) -> float:
+    """It cannot be lifted out sideways."""
+    return float(_widest_opening(slide) < 175)
+
+
+@evidence("slide", rule="drawer")
+def in_a_channel(slide: Slide) -> float:
+    """It lies on a floor between two walls."""
+    return float(175 <= _widest_opening(slide) < 185)
+
+
+@evidence("slide")
+def in_a_vee(slide: Slide) -> float:
+    """It lies between two equal flanks, and not in the corner of a floor and a wall."""
+    if _widest_opening(slide) < 185 or not slide.walls:
+        return 0.0
+    own = slide.parts[0].matrix[:3, :3]
+    return float(np.abs(slide.normals @ own).max() < 0.95)
+
+
+@evidence("slide", rule="retained")
+def one_rod(slide: Slide) -> float:
+    """A shaft in a hole is mostly held along its axis by a clip that nobody drew."""
+    return (len(slide.rods) == 1) * (0.6 if slide.walls else 1.0)
+
+
+@evidence("slide")
+def parallel_rods(slide: Slide) -> float:
+    return float(len(slide.rods) > 1)
+
+
+@evidence("slide")
+def on_rollers(slide: Slide) -> float:
+    rows = slide.machine.hardware.row_of
+    rolling = {part for wall in slide.walls if wall.kind != "plane" for part in wall.parts if part in rows}
+    rolling = {part for part in rolling if not is_shaft(rows[part], part)}
+    return ramp(sum(not rows[part].line.is_parallel(slide.line.direction) for part in rolling), 1, 3)
+
+
+@evidence("slide", rule="room-to-slide")
+def travel(slide: Slide) -> float:
+    """It can go some way, for the width of its guide."""
+    return ramp(math.log2(slide.travel / slide.width + 1e-9), -3, 2)
+
+
+@evidence("slide", rule="room-to-slide")
+def long_run(slide: Slide) -> float:
+    """The guide is much longer than what runs on it."""
+    return ramp(math.log2(slide.travel / max(slide.engaged, 1e-9) + 1e-9), -2, 2)
+
+
+@evidence("slide", rule="seated")
+def no_travel(slide: Slide) -> float:
+    return ramp(slide.travel / max(slide.engaged, slide.width), 0.2, 0.04)
+
+
+@evidence("slide", rule="end-stop")
+def at_the_end(slide: Slide) -> float:
+    """It stands at a stop, or flush with the end of its guide. So do most parts that are fixed."""
+    ways = min(slide.run.ahead, slide.room.ahead), min(slide.run.behind, slide.room.behind)
+    return float(min(ways) < 0.01 * slide.width)
+
+
+@evidence("slide")
+def play(slide: Slide) -> float:
+    """It was drawn to run free."""
+    gaps = [wall.gap for wall in slide.walls] + [seat.play for rod in slide.rods for seat in rod.fits]
+    return float(max(gaps) > 0.01)
+
+
+@evidence("slide")
+def short_guide(slide: Slide) -> float:
+    """It would jam, for it is much wider than it is long."""
+    return ramp(slide.engaged / slide.width, 0.5, 0.1)
+
+
+@evidence("slide")
+def on_a_screw(slide: Slide) -> float:
+    """What it would slide on is small hardware, whose spare length is only a thread that sticks out."""
+    if not slide.rods:
+        return 0.0
+    longest = max(seat.axes[0].length for rod in slide.rods for seat in rod.fits)
+    return ramp(longest / slide.machine.size, 0.25, 0.1) * ramp(slide.width / slide.machine.size, 0.08, 0.04)
+
+
+@evidence("slide", rule="fasteners")
+def screwed_tight(slide: Slide) -> float:
+    """A screw across the guide presses both sides of one part, as through a slot or with a nut in a rail."""
+    rows, flats = slide.machine.hardware.row_of, [c for c in slide.interface.contacts if c.kind == "plane"]
+    pressed = np.array([flat.normals[0] for flat in flats if flat.gap < _PRESSED]).reshape(-1, 3)
+    near = {part for pair, _ in slide.interface.pairs if pair.apart == 0 for part in pair.parts}
+    screws = (rows[part].line.direction for part in near if part in rows and is_shaft(rows[part], part))
+    across = (axis for axis in screws if abs(axis @ slide.line.direction) < 0.1)
+    return float(any((pressed @ axis > 0.99).any() and (pressed @ axis < -0.99).any() for axis in across))
+
+
+@evidence("slide", rule="drawer")
+def pulls_out(slide: Slide) -> float:
+    """A large, stout part with play on both sides can be drawn out one way, as a drawer can."""
+    part = min(slide.parts, key=lambda each: each.features.size)
+    sides = np.ptp(part.features.box, axis=0)
+    if slide.rods or part.features.size < 0.5 * slide.machine.size or sides.min() < 0.15 * sides.max():
+        return 0.0
+    if _widest_opening(slide) > 185 or not play(slide) or slide.engaged < 0.5 * slide.width:
+        return 0.0
+    return float(np.isinf(slide.way_out[:2]).sum() == 1 and abs(slide.line.direction[2]) < 0.5)
+
+
+@evidence("slide", unless="drawer")
+def no_drawer(slide: Slide) -> float:
+    return pulls_out(slide)
+
+
+@evidence("slot")
+def long_slot(slot: Slot) -> float:
+    return ramp(slot.length / (2 * slot.radius), 1, 4)
+
+
+@evidence("slot", rule="fasteners")
+def screw_in_slot(slot: Slot) -> float:
+    """The pin is a screw whose head clamps the slotted part."""
+    flats = (c for c in slot.interface.contacts if c.kind == "plane" and slot.pin in c.parts)
+    return float(slot.pin in slot.machine.hardware.row_of and any(flats))

@@ -1,0 +1,234 @@
+"""The moving joints and the couplings of an outcome, and how they move it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import networkx as nx
+import numpy as np
+
+from kinjoint.errors import KinJointError
+from kinjoint.geometry.pose import Pose
+from kinjoint.geometry.transforms import Array, as_vector, frame_along
+from kinjoint.model.assembly import Assembly
+from kinjoint.model.body import Body
+from kinjoint.model.constraint import Constraint
+from kinjoint.model.undrawn import IMPLIED_FRAME
+from kinjoint.recognition.machine import Machine
+from kinjoint.recognition.readings import Ball, Slide, Slot, Turn
+from kinjoint.recognition.rows import is_shaft
+from kinjoint.recognition.scales import Weighed
+from kinjoint.recognition.search import Decision, Outcome
+from kinjoint.recognition.weights import ROLE
+from kinjoint.rigidity.framework import build_framework
+from kinjoint.rigidity.idle import IdleFreedoms
+from kinjoint.rigidity.motion_space import MotionSpace
+from kinjoint.solids.axes import Line
+from kinjoint.solids.directions import Directions
+from kinjoint.solids.parts import Part
+
+# In the scores' units: what a slide gains once its turn is certain; the most that one joint earns for the whole;
+# how many times a joint's score counts if it is negative; and what each freedom costs.
+_SLEEVE, _MOST_EARNED, _DOUBT, _PER_FREEDOM = 0.5, 4.0, 1.6, 0.7
+_ON_A_PIN = 2.0
+_FREEDOMS = {"revolute": 1, "prismatic": 1, "cylindrical": 2, "spherical": 3, "planar": 3}
+
+
+@dataclass(frozen=True, eq=False)
+class Bond:
+    """`frames` are global. A part of None is the frame that is not drawn. `rank` orders the bonds of one kind."""
+
+    kind: str
+    parts: tuple[Part | None, Part]
+    frames: tuple[Array, Array]
+    decision: Decision | None = None
+    value: float = 0.0
+    evidence: tuple[str, ...] = ()
+    rank: int = 0
+
+    @property
+    def line(self) -> Line:
+        return Line(self.frames[0][:3, 3], self.frames[0][:3, 2])
+
+
+def type_of(decision: Decision) -> str:
+    """Of a decision that moves."""
+    assert decision.taken
+    if decision.ruling:
+        return decision.ruling.kind
+    reading = decision.taken.reading
+    if isinstance(reading, Turn):
+        if not reading.machine.choices.uses("retained") and not reading.is_held_along:
+            return "cylindrical"
+        sleeves = (j for j in decision.options.joints if is_sleeve(j.reading, reading.line))
+        return "cylindrical" if not reading.boss and any(sleeve_score(sleeve) > 0 for sleeve in sleeves) else "revolute"
+    return natural_type(reading)
+
+
+def sleeve_score(slide: Weighed) -> float:
+    """For a slide on top of a turn. That the link has a role is already counted for the turn."""
+    assert isinstance(slide.reading, Slide)
+    rod, hardware = slide.reading.rods[0], slide.reading.machine.hardware.owner
+    # What turns on a loose pin is kept in place by clips that nobody drew.
+    on_a_pin = any(pin in hardware and is_shaft(rod.row, pin) for pin in rod.pins) and "pushed" not in slide.values
+    return slide.score - sum(slide.shares.get(name, 0.0) for name in ROLE) + _SLEEVE - _ON_A_PIN * on_a_pin
+
+
+def is_sleeve(slide: object, line: Line) -> bool:
+    return isinstance(slide, Slide) and len(slide.rods) == 1 and line.holds(slide.line, slide.width / 4)
+
+
+def natural_type(reading: object) -> str:
+    if isinstance(reading, Slide):
+        return "cylindrical" if reading.can_turn else "prismatic"
+    return {Turn: "revolute", Ball: "spherical", Slot: "pin-slot"}[type(reading)]
+
+
+class Mechanism:
+    def __init__(self, machine: Machine, outcome: Outcome) -> None:
+        self.machine, self.outcome = machine, outcome
+
+    @cached_property
+    def _directions(self) -> Directions:
+        readings = [decision.taken.reading for decision in self.outcome.joints if decision.taken]
+        rows = dict.fromkeys(reading.row for reading in readings if isinstance(reading, Turn) and reading.row)
+        pairs = [[row.line.direction, Line.of(part, axis).direction] for row in rows for part, axis in row.axes.items()]
+        return Directions(pairs + [[r.line.direction] * 2 for r in readings if hasattr(r, "line")])
+
+    def _frame(self, line: Line, x: Array | None = None) -> Array:
+        return frame_along(line.point, self._directions.line(line.direction), x)
+
+    @cached_property
+    def joints(self) -> list[Bond]:
+        found = [self._joint(decision) for decision in self.outcome.joints]
+        return [*found, *self._implied(found)]
+
+    def _joint(self, decision: Decision) -> Bond:
+        assert decision.taken
+        reading, kind, ruling = decision.taken.reading, type_of(decision), decision.ruling
+        parts = ruling.parts if ruling and ruling.is_users else reading.parts
+        if isinstance(reading, Slot):
+            frame = self._frame(reading.line, reading.along)
+            on_pin = self.outcome.link_of[reading.pin]
+            ends = (parts[1], parts[0]) if parts[0] in on_pin.parts else parts
+            return Bond(kind, ends, (frame, frame), decision, rank=reading.pin.index)
+        line = reading.line if isinstance(reading, Turn | Slide | Ball) else _placed(decision)
+        rods = reading.rods if isinstance(reading, Slide) else ()
+        row = reading.row if isinstance(reading, Turn) else rods[0].row if rods else None
+        rank = row.number if row else len(self.machine.rows) + min(part.index for part in parts)
+        ends = (parts[0], parts[1]) if parts[0].index < parts[1].index else (parts[1], parts[0])
+        return Bond(kind, ends, (frame := self._frame(line), frame), decision, rank=rank)
+
+    @cached_property
+    def couplings(self) -> list[Bond]:
+        found = []
+        for meshing in self.machine.found.meshings if self.machine.choices.uses("gears") else ():
+            first, second = (self.outcome.link_of[part] for part in meshing.parts)
+            ruled = any(d.ruling and set(d.ruling.parts) == set(meshing.parts) for d in self.outcome.open)
+            if first is not second and not ruled:
+                one, other = (self._frame(Line(wheel.centre, wheel.axis.direction)) for wheel in meshing.wheels)
+                senses = [
+                    frame[:3, 2] @ w.axis.direction for frame, w in zip((one, other), meshing.wheels, strict=True)
+                ]
+                ratio = -meshing.ratio * float(np.sign(np.prod(senses)))
+                teeth = " and ".join(str(wheel.teeth) for wheel in meshing.wheels)
+                found.append(Bond("gear", meshing.parts, (one, other), None, ratio, (f"gears, of {teeth} teeth",)))
+        return found
+
+    def _implied(self, joints: list[Bond]) -> Iterator[Bond]:
+        """A wheel that meshes must turn on something: on what carries its mate, or else on a frame."""
+        link_of = self.outcome.link_of
+        wheels = [entry for entries in self.machine.gears.values() for entry in entries]
+        wheels = [(wheel, mate) for wheel, mate in wheels if link_of[wheel.part] is not link_of[mate.part]]
+
+        def carrier_of(wheel_part: Part, line: Line, radius: float) -> list[Part | None]:
+            link = link_of[wheel_part]
+            return [
+                other
+                for joint in (*joints, *made)
+                for own, other in (joint.parts, joint.parts[::-1])
+                if own and link_of[own] is link and line.holds(joint.line, 0.2 * radius)
+            ]
+
+        made: list[Bond] = []
+        for wheel, mate in sorted(wheels, key=lambda e: not carrier_of(e[1].part, e[1].axis, e[1].radius)):
+            if carrier_of(wheel.part, wheel.axis, wheel.radius):
+                continue
+            carrier = next(iter(carrier_of(mate.part, mate.axis, mate.radius)), None)
+            if carrier is None or link_of[carrier] is not link_of[wheel.part]:
+                frame = self._frame(Line(wheel.centre, wheel.axis.direction))
+                rank = 2 * len(self.machine.rows) + wheel.part.index
+                made.append(Bond("revolute", (carrier, wheel.part), (frame, frame), None, 0, ("implied-frame",), rank))
+        yield from made
+
+    @cached_property
+    def _motion(self) -> tuple[int, dict[str, int]]:
+        """The mobility, and the rigid group of each link. A tree of hinges and slides needs no analysis."""
+        bonds = [*self.joints, *self.couplings]
+        ends = [tuple(map(self._name, bond.parts)) for bond in bonds]
+        names = list(dict.fromkeys(name for pair in ends for name in pair))
+        if self._is_plain_tree(bonds, ends):
+            return sum(_FREEDOMS[bond.kind] for bond in bonds), {name: number for number, name in enumerate(names)}
+        boxes = {link.main.body.id: (as_vector(link.box[0]), as_vector(link.box[1])) for link in self.outcome.links}
+        whole = as_vector(self.machine.corners.min(axis=0)), as_vector(self.machine.corners.max(axis=0))
+        constraints = (
+            Constraint(str(number), bond.kind, pair, tuple(map(Pose.from_matrix, bond.frames)), bond.value)  # type: ignore[arg-type]
+            for number, (bond, pair) in enumerate(zip(bonds, ends, strict=True))
+        )
+        bodies = tuple(Body(name, box=boxes.get(name, whole)) for name in names)
+        space = MotionSpace(framework := build_framework(Assembly(bodies, tuple(constraints))))
+        groups = zip(framework.bodies, space.group[framework.nodes].tolist(), strict=True)
+        return space.finite - IdleFreedoms(space).count, {body.id: group for body, group in groups}
+
+    @staticmethod
+    def _is_plain_tree(bonds: list[Bond], ends: list[tuple[str, ...]]) -> bool:
+        plain = all(bond.kind in ("revolute", "prismatic", "cylindrical") for bond in bonds)
+        return not bonds or (plain and nx.is_forest(nx.MultiGraph(ends)))
+
+    def _name(self, part: Part | None) -> str:
+        return self.outcome.link_of[part].main.body.id if part else IMPLIED_FRAME
+
+    def is_like(self, bond: Bond, other: Bond) -> bool:
+        """Of one kind, in one place. A slide has only a direction, so its parts must be the same."""
+        if bond.kind != other.kind or not bond.line.is_parallel(other.line.direction):
+            return False
+        if bond.kind == "prismatic":
+            return {self._name(part) for part in bond.parts} == {self._name(part) for part in other.parts}
+        return bond.line.holds(other.line, 1e-3 * self.machine.size)
+
+    @property
+    def mobility(self) -> int:
+        return self._motion[0]
+
+    @cached_property
+    def locked(self) -> list[Bond]:
+        groups = self._motion[1]
+        return [bond for bond in self.joints if len({groups[self._name(part)] for part in bond.parts}) == 1]
+
+    @cached_property
+    def moving(self) -> list[Bond]:
+        return [bond for bond in self.joints if bond not in self.locked]
+
+    @cached_property
+    def total(self) -> float:
+        """The score of the whole. A joint that the others lock has earned nothing."""
+        earned = sum(min(max(bond.decision.score, 0.0), _MOST_EARNED) for bond in self.moving if bond.decision)
+        doubt = sum(min(decision.score, 0.0) for decision in self.outcome.open)
+        return earned + _DOUBT * doubt - _PER_FREEDOM * self.mobility
+
+
+def _placed(decision: Decision) -> Line:
+    """For a joint that the user wants where none was proposed: the likeliest line that the two have in common."""
+    assert decision.ruling
+    interface, kind = decision.options.interface, decision.ruling.kind
+    flats = sorted((c for c in interface.contacts if c.kind == "plane"), key=lambda contact: -contact.area)
+    on_flats = [Line(flat.points.mean(axis=0), flat.normals[0]) for flat in flats[:1]]
+    proposed = [joint.reading.line for joint in decision.options.joints if hasattr(joint.reading, "line")]
+    if lines := on_flats + proposed if kind == "planar" else proposed + on_flats * (kind != "prismatic"):
+        return lines[0]
+    labels = " and ".join(f"'{part.body.label}'" for part in decision.ruling.parts)
+    raise KinJointError(
+        f"{labels} share no faces that could place a {kind} joint. Raise the clearance, or pick another type."
+    )

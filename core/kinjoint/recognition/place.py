@@ -1,0 +1,102 @@
+"""Where an interface stands in the whole machine, as far as that is decided."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+import networkx as nx
+
+from kinjoint.recognition.links import Interface, Link
+from kinjoint.recognition.machine import Machine
+from kinjoint.recognition.readings import Reading, Turn
+from kinjoint.solids.parts import Part
+
+Ends = tuple[Link, Link]
+
+
+class Chain:
+    """The links, and the joints that are likely so far. All the joints on one row make one node.
+
+    `pending` are the interfaces that are likely to be fixed, and are not yet.
+    """
+
+    def __init__(
+        self,
+        machine: Machine,
+        links: Iterable[Link],
+        joints: dict[Ends, Reading],
+        pending: list[tuple[Ends, Interface]],
+    ) -> None:
+        self.machine, self.links = machine, list(links)
+        self.pending: dict[Link, dict[Link, Interface]] = defaultdict(dict)
+        for (first, second), interface in pending:
+            self.pending[first][second] = self.pending[second][first] = interface
+        self.joints_of: dict[Link, dict[Link, Reading]] = defaultdict(dict)
+        for (first, second), reading in joints.items():
+            self.joints_of[first][second] = self.joints_of[second][first] = reading
+
+    @cached_property
+    def link_of(self) -> dict[Part, Link]:
+        return {part: link for link in self.links for part in link.parts}
+
+    @cached_property
+    def _blocks(self) -> tuple[dict[object, int], nx.Graph]:
+        """A number that is shared by all that one loop runs through, and the graph of links and joints."""
+        graph = nx.Graph()
+        graph.add_nodes_from(self.links)
+        for link, joints in self.joints_of.items():
+            graph.add_edges_from((link, node_of(reading)) for reading in joints.values())
+        loops = nx.restricted_view(graph, [], list(nx.bridges(graph)))
+        return {node: n for n, nodes in enumerate(nx.connected_components(loops)) for node in nodes}, graph
+
+    @cached_property
+    def piece_of(self) -> dict[object, int]:
+        return {node: n for n, nodes in enumerate(nx.connected_components(self._blocks[1])) for node in nodes}
+
+    def in_loop(self, ends: Ends, reading: Reading) -> bool:
+        """Does the chain join the two in another way too?"""
+        numbers, graph = self._blocks
+        if all(graph.has_edge(link, node_of(reading)) for link in ends) or ends[1] in self.joints_of[ends[0]]:
+            return numbers[ends[0]] == numbers[ends[1]]
+        return self.piece_of[ends[0]] == self.piece_of[ends[1]]
+
+
+def node_of(reading: Reading) -> object:
+    return reading.row if isinstance(reading, Turn) and reading.row else reading.interface
+
+
+@dataclass(frozen=True)
+class Place:
+    chain: Chain
+    ends: Ends
+    reading: Reading
+
+    def further(self, link: Link) -> dict[Link, Reading]:
+        """The link's joints, but for this one and any on the same row."""
+        other, node = self.ends[link is self.ends[0]], node_of(self.reading)
+        joints = self.chain.joints_of[link]
+        return {end: joint for end, joint in joints.items() if end is not other and node_of(joint) is not node}
+
+    @cached_property
+    def leaf(self) -> Link | None:
+        """An end that leads nowhere. Of two, the lesser."""
+        leaves = [link for link in self.ends if self.leads_nowhere(link)]
+        return min(leaves, key=lambda link: (link.volume, link.main.index), default=None)
+
+    def leads_nowhere(self, link: Link) -> bool:
+        return not (self.further(link) or self._meshes(link) or self._is_to_grow(link))
+
+    def _is_to_grow(self, link: Link) -> bool:
+        row = getattr(self.reading, "row", None)
+        pending = self.chain.pending[link].items()
+        return any(end not in self.ends and (row is None or set(each.pivots) != {row}) for end, each in pending)
+
+    def _meshes(self, link: Link) -> bool:
+        return any(part in link.parts for part in self.chain.machine.gears)
+
+    @cached_property
+    def lesser(self) -> Link:
+        return min(self.ends, key=lambda link: link.volume)

@@ -1,0 +1,91 @@
+"""Recognition by weighing: propose, try, weigh, choose. What does not depend on the choices is done once."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
+
+from kinjoint.errors import KinJointError
+from kinjoint.model.assembly import Assembly
+from kinjoint.recognition.alternatives import Choice, choose
+from kinjoint.recognition.choices import Choices
+from kinjoint.recognition.constraints import bodies_of, constraints_of
+from kinjoint.recognition.machine import Machine
+from kinjoint.recognition.naming import joint_names
+from kinjoint.recognition.questions import questions
+from kinjoint.recognition.remarks import remarks
+from kinjoint.recognition.rows import Row, find_rows, is_shaft
+from kinjoint.recognition.scales import Scales
+from kinjoint.recognition.search import Ruling, Search
+from kinjoint.solids.neighbourhood import Neighbourhood
+from kinjoint.solids.parts import Part
+from kinjoint.solids.survey import Survey
+
+# As a share of the machine's size, and of its own length: a shaft so long and so far out of its holder is no pin.
+_LONG, _STICKS_OUT = 0.2, 0.25
+
+
+@lru_cache(maxsize=1)
+def _measured(survey: Survey) -> tuple[Neighbourhood, list[Row]]:
+    return (found := Neighbourhood(survey)), find_rows(found)
+
+
+@lru_cache(maxsize=4)
+def _scales(survey: Survey, without: tuple[str, ...], kept: frozenset[Part]) -> Scales:
+    return Scales(Machine(*_measured(survey), Choices(without=without), kept))
+
+
+@lru_cache(maxsize=2)
+def _no_hardware(survey: Survey, without: tuple[str, ...]) -> frozenset[Part]:
+    """The round parts that may move by themselves: grounded ones, and long shafts that only one link holds."""
+    kept = frozenset(part for part in survey.distinct if part.body.grounded)
+    machine = (scales := _scales(survey, without, kept)).machine
+    long = [
+        (part, row)
+        for part, row in machine.hardware.row_of.items()
+        if is_shaft(row, part) and row.axes[part].length > _LONG * machine.size and _sticks_out(row, part)
+    ]
+    link_of = Search(scales).weld_the_certain().finish().link_of if long else {}
+    return kept | {
+        part for part, row in long if len({link_of[seat.parts[1]] for seat in row.engaged[part]} | {link_of[part]}) == 1
+    }
+
+
+def _sticks_out(row: Row, shaft: Part) -> bool:
+    holders = [row.span(seat.parts[1]) for seat in row.engaged[shaft] if seat.parts[0] is shaft]
+    held = np.ptp(np.clip(holders, *row.span(shaft)))
+    return bool(held < (1 - _STICKS_OUT) * row.axes[shaft].length)
+
+
+def by_weighing(survey: Survey, choices: Choices) -> Assembly:
+    choice = reading_of(survey, choices)
+    mechanism, unanswered = choice.mechanism, reading_of(survey, replace(choices, pairs=())).mechanism
+    names = joint_names(mechanism, unanswered, list(_rulings(survey, choices)))
+    return Assembly(
+        bodies_of(mechanism),
+        constraints_of(mechanism, names),
+        warnings=tuple(remarks(mechanism)),
+        source="contacts",
+        questions=questions(choice, names),
+    )
+
+
+def _rulings(survey: Survey, choices: Choices) -> dict[frozenset[Part], Ruling]:
+    named, by_id = Assembly(tuple(part.body for part in survey.parts)), {part.body.id: part for part in survey.parts}
+    rulings = {}
+    for first, second, kind in choices.pairs:
+        one, other = (survey.doubles.get(part, part) for part in (by_id[named.body(n).id] for n in (first, second)))
+        if one is other:
+            raise KinJointError(f"'{first}' and '{second}' are the same part. Give two different ones.")
+        rulings[frozenset((one, other))] = Ruling((one, other), kind, is_users=True)
+    return rulings
+
+
+@lru_cache(maxsize=4)
+def reading_of(survey: Survey, choices: Choices) -> Choice:
+    kept, rulings = _no_hardware(survey, choices.without), _rulings(survey, choices)
+    hardware = _scales(survey, choices.without, kept).machine.hardware.owner
+    kept |= {part for pair in rulings for part in pair if part in hardware}
+    return choose(_scales(survey, choices.without, kept), list(rulings.values()))
