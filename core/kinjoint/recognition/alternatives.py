@@ -10,6 +10,7 @@ from kinjoint.recognition.joints import Mechanism, is_sleeve, natural_type, slee
 from kinjoint.recognition.readings import Slide, Turn
 from kinjoint.recognition.scales import Scales, Weighed
 from kinjoint.recognition.search import Decision, Ruling, Search
+from kinjoint.recognition.transmissions.screws import LeadScrew
 from kinjoint.solids.parts import Part
 
 # In the scores' units: how close a decision must be to be tried the other way, and what a change must gain.
@@ -37,10 +38,14 @@ class Change:
 
 @dataclass(frozen=True, eq=False)
 class Choice:
-    """The best machine that was found, and what each of the closest changes would make of it."""
+    """The best machine that was found, and what each of the closest changes would make of it.
+
+    `screws` are the plain rods that are taken for screws, each with the machine in which it is none.
+    """
 
     mechanism: Mechanism
     others: list[tuple[Change, Mechanism]]
+    screws: tuple[tuple[LeadScrew, Mechanism], ...] = ()
 
 
 def choose(scales: Scales, rulings: list[Ruling]) -> Choice:
@@ -56,11 +61,23 @@ def choose(scales: Scales, rulings: list[Ruling]) -> Choice:
         others = [(change, tried(change.rulings)) for change in _changes(scales, best)]
         better = [(change, other) for change, other in others if _gain(best, change, other) > _GAIN]
         change, other = max(better, key=lambda entry: _gain(best, *entry), default=(None, best))
-        if change is None or count == _MOST_CHANGES:
+        more = change.rulings if change else _welds_for_locked(best)
+        if count == _MOST_CHANGES or not more:
             break
-        made = [r for r in made if all(set(r.parts) != set(pair) for pair in change.pairs)] + change.rulings
-        best = other
+        other = other if change else tried(more)
+        made = [ruling for ruling in made if all(set(ruling.parts) != set(new.parts) for new in more)] + more
+        best, before = other, best
+        if not change and best.moves_as(before):
+            break
     return Choice(best, others)
+
+
+def _welds_for_locked(mechanism: Mechanism) -> list[Ruling]:
+    """Joints that the others lock were screws. With their parts as one link, what that meets may read otherwise."""
+    decisions = [bond.decision for bond in mechanism.locked if bond.decision]
+    if any(decision.ruling and decision.ruling.is_users for decision in decisions):
+        return []
+    return [Ruling(decision.taken.reading.parts, "fixed") for decision in decisions if decision.taken]
 
 
 def _gain(best: Mechanism, change: Change, other: Mechanism) -> float:
@@ -80,7 +97,7 @@ def _changes(scales: Scales, mechanism: Mechanism) -> list[Change]:
     locked = {bond.decision for bond in mechanism.locked}
     alike: dict[tuple[str, str, object], list[tuple[tuple[Part, Part], float]]] = defaultdict(list)
     for decision in (*outcome.welds, *outcome.open):
-        if decision.ruling and decision.ruling.is_users:
+        if decision.ruling and (decision.ruling.is_users or decision.ruling.line):
             continue
         beside = outcome.link_of[decision.ends[0].main] in stuck
         for was, kind, weighed, margin in _other_readings(decision, decision in outcome.joints, decision in locked):

@@ -38,7 +38,7 @@ def proposals(machine: Machine, interface: Interface) -> list[Reading]:
 
 
 def _turns(machine: Machine, interface: Interface) -> Iterator[Turn]:
-    bosses = list(_bosses(interface))
+    bosses = list(_bosses(machine, interface))
     best = sorted(interface.pivots.values(), key=lambda pivots: (not pivots[0].fits, -pivots[0].radius))
     lines = []
     for pivot, *_ in best[:_MOST_ROWS]:
@@ -76,11 +76,13 @@ def _bearing_points(interface: Interface) -> Array:
     return np.vstack([np.zeros((0, 3)), *points])
 
 
-def _bosses(interface: Interface) -> Iterator[tuple[Part, Boss]]:
+def _bosses(machine: Machine, interface: Interface) -> Iterator[tuple[Part, Boss]]:
     """Those on which all lies that the two links bear on."""
     hosts = dict.fromkeys(host for meeting, _ in interface.meetings if not meeting.is_bare for host in meeting.hosts)
     for part in hosts:
-        for boss in bosses_of(part):
+        wheels = [wheel.radius for wheel, _ in machine.gears.get(part, ())]
+        # The hub of a gear is no motor's shaft.
+        for boss in (boss for boss in bosses_of(part) if max(wheels, default=0) < 0.6 * boss.axis.outer_radius):
             points = part.own(_bearing_points(interface))
             # Screws reach into a horn, and beyond it.
             if len(points) and boss.holds(points, 0.3 * boss.axis.length).mean() > 0.97:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from dataclasses import dataclass
 
 from kinjoint.errors import KinJointError, UnknownNameError
@@ -32,8 +33,24 @@ RULES = (
     "servo-horn",
     "motor",
     "bearing",
+    "belt",
+    "lead-screw",
 )
 PAIR_TYPES = ("fixed", "free", "revolute", "prismatic", "cylindrical", "spherical", "planar", "pin-slot")
+
+
+def pair_type(text: str) -> tuple[str, float]:
+    """A type of joint and its lead. That is written after a colon, in millimetres a turn, as in helical:2."""
+    kind, _, lead = text.partition(":")
+    if kind != "helical":
+        if text not in PAIR_TYPES:
+            raise UnknownNameError("type of joint", text, (*PAIR_TYPES, "helical:2"))
+        return text, 0.0
+    if not re.fullmatch(r"-?\d+(\.\d+)?", lead) or not float(lead):
+        raise KinJointError(
+            f"'{text}' has no lead. Give millimetres a turn, as in helical:2, or helical:-2 for a left hand."
+        )
+    return kind, float(lead)
 
 
 @dataclass(frozen=True)
@@ -62,8 +79,7 @@ class Choices:
         for pair in self.pairs:
             if len(pair) != 3 or pair[0] == pair[1]:
                 raise KinJointError("A choice for a pair takes two different parts and a type of joint.")
-            if pair[2] not in PAIR_TYPES:
-                raise UnknownNameError("type of joint", pair[2], PAIR_TYPES)
+            pair_type(pair[2])
 
     def uses(self, rule: str) -> bool:
         return rule not in self.without

@@ -15,6 +15,7 @@ from kinjoint.model.undrawn import IMPLIED_FRAME
 from kinjoint.recognition.ground import held_link
 from kinjoint.recognition.joints import Bond, Mechanism
 from kinjoint.recognition.reasons import Reasons, reasons_for
+from kinjoint.recognition.transmissions.gearing import holder_of
 from kinjoint.solids.parts import Part
 from kinjoint.solids.seats import ENGAGED
 
@@ -59,7 +60,7 @@ def _constraint(name: str, bond: Bond, reasons: Reasons) -> Constraint:
     return replace(constraint, evidence=reasons.evidence, guess=reasons.are_a_guess or bond.parts[0] is None)
 
 
-def _fixed(parts: tuple[Part, Part], at: Array) -> Bond:
+def _fixed(parts: tuple[Part | None, Part], at: Array) -> Bond:
     return Bond("fixed", parts, (frame := frame_along(at, (0, 0, 1)), frame))
 
 
@@ -67,6 +68,11 @@ def _welds(mechanism: Mechanism) -> Iterator[tuple[Bond, Reasons]]:
     for decision in mechanism.outcome.welds:
         parts = decision.ruling.parts if decision.ruling else decision.options.interface.hosts
         yield _fixed(parts, min(parts, key=lambda part: part.volume).centroid), reasons_for(decision)
+    for belt in mechanism.machine.found.belts.values():
+        yield (
+            _fixed((holder_of(belt, mechanism.outcome, mechanism.joints), belt.part), belt.part.centroid),
+            Reasons(("belt",)),
+        )
     for copy, first in mechanism.machine.found.survey.doubles.items():
         yield _fixed((first, copy), first.centroid), Reasons(("double",))
 

@@ -36,7 +36,7 @@ class Hardware:
         for row in rows:
             for part in row.axes:
                 self.rows_of[part].append(row)
-        kept = {*kept, *(part for meshing in found.meshings for part in meshing.parts)}
+        kept = {*kept, *(part for meshing in found.meshings for part in meshing.parts), *found.belts}
         self.planted: set[frozenset[Part]] = set()
         self._copies = Counter(part.features for part in found.parts)
         self.balls = self._balls(kept) if choices.uses("bearing") else {}
@@ -44,6 +44,12 @@ class Hardware:
         for row in rows if choices.uses("pin") else ():
             pieces = [p for p in row.axes if p not in kept and p not in self.balls and self._is_piece(row, p)]
             self.row_of |= dict.fromkeys(self._but_for_hosts(row, pieces), row)
+        taken = Counter(part.features for part in self.row_of)
+        self.row_of = {
+            p: row
+            for p, row in self.row_of.items()
+            if 3 * taken[p.features] >= self._copies[p.features] or is_shaft(row, p)
+        }
         self.owner: dict[Part, Part] = {}
         self.seat_of: dict[Part, Seat] = {}
         for row in dict.fromkeys(self.row_of.values()):
@@ -145,7 +151,12 @@ class Hardware:
         if not seats:
             return (0, kind == "butt", -abs(sum(row.span(piece)) - sum(row.span(other))))
         seat, (low, high) = seats[0], row.span(piece)
-        if not is_shaft(row, piece) or seat.parts[1] is piece:
+        if seat.parts[0] is piece and _is_piston(row, seat):
+            return (1, False, -1.0)
+        is_bush = any(
+            s.parts[1] is piece and s.kind == "fit" and s.length > (high - low) / 2 for s in row.engaged[piece]
+        )
+        if is_bush or not is_shaft(row, piece) or seat.parts[1] is piece:
             return (2 + (seat.kind == "fit") + (seat.parts[0] is piece), seat.length)
         spans = row.spans(other)
         from_end = max(min(spans.min() - low, high - spans.max()), 0) / (high - low)
@@ -199,6 +210,15 @@ class Hardware:
             if len(members) >= _FEWEST_BALLS and races and np.ptp(radii) < 0.2 * radii.mean():
                 balls |= dict.fromkeys(members, max(races, key=lambda ring: (ring.volume, ring.index)))
         return balls
+
+
+def _is_piston(row: Row, seat: Seat) -> bool:
+    """It lies well within a bore that is much longer, and on the end of a rod."""
+    piston = seat.parts[0]
+    (low, high), (start, end) = row.span(piston), row.heights(seat)[1]
+    rods = (row.span(each.parts[0]) for each in row.engaged[piston] if each.parts[1] is piston)
+    is_on_end = any(min(low - first, last - high) < high - low < (last - first) / 2 for first, last in rods)
+    return is_on_end and min(low - start, end - high) > 0 and end - start > 2 * (high - low)
 
 
 def _slack(ball: Part) -> float:

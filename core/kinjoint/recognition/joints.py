@@ -2,12 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import cached_property
 
 import networkx as nx
-import numpy as np
 
 from kinjoint.errors import KinJointError
 from kinjoint.geometry.pose import Pose
@@ -16,11 +13,13 @@ from kinjoint.model.assembly import Assembly
 from kinjoint.model.body import Body
 from kinjoint.model.constraint import Constraint
 from kinjoint.model.undrawn import IMPLIED_FRAME
+from kinjoint.recognition.bond import Bond
 from kinjoint.recognition.machine import Machine
 from kinjoint.recognition.readings import Ball, Slide, Slot, Turn
 from kinjoint.recognition.rows import is_shaft
 from kinjoint.recognition.scales import Weighed
 from kinjoint.recognition.search import Decision, Outcome
+from kinjoint.recognition.transmissions.gearing import couplings, implied_joints
 from kinjoint.recognition.weights import ROLE
 from kinjoint.rigidity.framework import build_framework
 from kinjoint.rigidity.idle import IdleFreedoms
@@ -33,24 +32,7 @@ from kinjoint.solids.parts import Part
 # how many times a joint's score counts if it is negative; and what each freedom costs.
 _SLEEVE, _MOST_EARNED, _DOUBT, _PER_FREEDOM = 0.5, 4.0, 1.6, 0.7
 _ON_A_PIN = 2.0
-_FREEDOMS = {"revolute": 1, "prismatic": 1, "cylindrical": 2, "spherical": 3, "planar": 3}
-
-
-@dataclass(frozen=True, eq=False)
-class Bond:
-    """`frames` are global. A part of None is the frame that is not drawn. `rank` orders the bonds of one kind."""
-
-    kind: str
-    parts: tuple[Part | None, Part]
-    frames: tuple[Array, Array]
-    decision: Decision | None = None
-    value: float = 0.0
-    evidence: tuple[str, ...] = ()
-    rank: int = 0
-
-    @property
-    def line(self) -> Line:
-        return Line(self.frames[0][:3, 3], self.frames[0][:3, 2])
+_FREEDOMS = {"revolute": 1, "prismatic": 1, "cylindrical": 2, "spherical": 3, "planar": 3, "helical": 1}
 
 
 def type_of(decision: Decision) -> str:
@@ -103,7 +85,7 @@ class Mechanism:
     @cached_property
     def joints(self) -> list[Bond]:
         found = [self._joint(decision) for decision in self.outcome.joints]
-        return [*found, *self._implied(found)]
+        return [*found, *implied_joints(self.machine, self.outcome, self._frame, found)]
 
     def _joint(self, decision: Decision) -> Bond:
         assert decision.taken
@@ -114,54 +96,20 @@ class Mechanism:
             on_pin = self.outcome.link_of[reading.pin]
             ends = (parts[1], parts[0]) if parts[0] in on_pin.parts else parts
             return Bond(kind, ends, (frame, frame), decision, rank=reading.pin.index)
-        line = reading.line if isinstance(reading, Turn | Slide | Ball) else _placed(decision)
+        line = (
+            (ruling and ruling.line) or (reading.line if isinstance(reading, Turn | Slide | Ball) else _placed(decision))
+        )
         rods = reading.rods if isinstance(reading, Slide) else ()
         row = reading.row if isinstance(reading, Turn) else rods[0].row if rods else None
         rank = row.number if row else len(self.machine.rows) + min(part.index for part in parts)
         ends = (parts[0], parts[1]) if parts[0].index < parts[1].index else (parts[1], parts[0])
-        return Bond(kind, ends, (frame := self._frame(line), frame), decision, rank=rank)
+        return Bond(
+            kind, ends, (frame := self._frame(line), frame), decision, ruling.lead if ruling else 0.0, rank=rank
+        )
 
     @cached_property
     def couplings(self) -> list[Bond]:
-        found = []
-        for meshing in self.machine.found.meshings if self.machine.choices.uses("gears") else ():
-            first, second = (self.outcome.link_of[part] for part in meshing.parts)
-            ruled = any(d.ruling and set(d.ruling.parts) == set(meshing.parts) for d in self.outcome.open)
-            if first is not second and not ruled:
-                one, other = (self._frame(Line(wheel.centre, wheel.axis.direction)) for wheel in meshing.wheels)
-                senses = [
-                    frame[:3, 2] @ w.axis.direction for frame, w in zip((one, other), meshing.wheels, strict=True)
-                ]
-                ratio = -meshing.ratio * float(np.sign(np.prod(senses)))
-                teeth = " and ".join(str(wheel.teeth) for wheel in meshing.wheels)
-                found.append(Bond("gear", meshing.parts, (one, other), None, ratio, (f"gears, of {teeth} teeth",)))
-        return found
-
-    def _implied(self, joints: list[Bond]) -> Iterator[Bond]:
-        """A wheel that meshes must turn on something: on what carries its mate, or else on a frame."""
-        link_of = self.outcome.link_of
-        wheels = [entry for entries in self.machine.gears.values() for entry in entries]
-        wheels = [(wheel, mate) for wheel, mate in wheels if link_of[wheel.part] is not link_of[mate.part]]
-
-        def carrier_of(wheel_part: Part, line: Line, radius: float) -> list[Part | None]:
-            link = link_of[wheel_part]
-            return [
-                other
-                for joint in (*joints, *made)
-                for own, other in (joint.parts, joint.parts[::-1])
-                if own and link_of[own] is link and line.holds(joint.line, 0.2 * radius)
-            ]
-
-        made: list[Bond] = []
-        for wheel, mate in sorted(wheels, key=lambda e: not carrier_of(e[1].part, e[1].axis, e[1].radius)):
-            if carrier_of(wheel.part, wheel.axis, wheel.radius):
-                continue
-            carrier = next(iter(carrier_of(mate.part, mate.axis, mate.radius)), None)
-            if carrier is None or link_of[carrier] is not link_of[wheel.part]:
-                frame = self._frame(Line(wheel.centre, wheel.axis.direction))
-                rank = 2 * len(self.machine.rows) + wheel.part.index
-                made.append(Bond("revolute", (carrier, wheel.part), (frame, frame), None, 0, ("implied-frame",), rank))
-        yield from made
+        return list(couplings(self.machine, self.outcome, self._frame, self.joints))
 
     @cached_property
     def _motion(self) -> tuple[int, dict[str, int]]:
@@ -188,7 +136,7 @@ class Mechanism:
         return not bonds or (plain and nx.is_forest(nx.MultiGraph(ends)))
 
     def _name(self, part: Part | None) -> str:
-        return self.outcome.link_of[part].main.body.id if part else IMPLIED_FRAME
+        return self.outcome.link_of[self.machine.host_of(part)].main.body.id if part else IMPLIED_FRAME
 
     def is_like(self, bond: Bond, other: Bond) -> bool:
         """Of one kind, in one place. A slide has only a direction, so its parts must be the same."""
@@ -197,6 +145,12 @@ class Mechanism:
         if bond.kind == "prismatic":
             return {self._name(part) for part in bond.parts} == {self._name(part) for part in other.parts}
         return bond.line.holds(other.line, 1e-3 * self.machine.size)
+
+    def only_here(self, other: Mechanism) -> list[Bond]:
+        return [bond for bond in self.moving if not any(self.is_like(bond, known) for known in other.moving)]
+
+    def moves_as(self, other: Mechanism) -> bool:
+        return self.mobility == other.mobility and not self.only_here(other) and not other.only_here(self)
 
     @property
     def mobility(self) -> int:

@@ -10,6 +10,7 @@ import numpy as np
 
 from kinjoint.geometry.transforms import Array, norm
 from kinjoint.recognition.rows import Pivot, Row
+from kinjoint.solids.axes import Line, is_round_about
 from kinjoint.solids.contact import Contact
 from kinjoint.solids.neighbourhood import Pair
 from kinjoint.solids.parts import Part
@@ -48,9 +49,10 @@ class Link:
         """That of its part, if it has only one, for a box in global axes grows as the part is turned."""
         return self.main.features.size if len(self.parts) == 1 else float(norm(self.box[1] - self.box[0]))
 
-    def roundness(self, row: Row) -> float:
-        """The share of its volume that is round about the row."""
-        return sum(part.volume for part, axis in row.axes.items() if part in self.parts and axis.is_round) / self.volume
+    def roundness(self, line: Line, radius: float) -> float:
+        """The share of its volume that is round about the line of a pivot of this radius."""
+        large = (part for part in self.parts if part.volume > 0.02 * self.volume)
+        return sum(part.volume for part in large if is_round_about(part, line, radius / 3)) / self.volume
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,4 +119,5 @@ class Interface:
 
 
 def _closeness(pivot: Pivot) -> tuple[float, ...]:
-    return not pivot.fits, round(max(pivot.gap, 0) / pivot.radius, 1), len(pivot.pins), pivot.parts[0].index
+    is_loose = any(seat.kind == "loose" for seat in pivot.fits)
+    return not pivot.fits, is_loose, round(max(pivot.gap, 0) / pivot.radius, 1), len(pivot.pins), pivot.parts[0].index

@@ -19,6 +19,7 @@ from kinjoint.solids.features import PLANE
 from kinjoint.solids.guides import distinct
 from kinjoint.solids.neighbourhood import Neighbourhood, Pair
 from kinjoint.solids.parts import Part
+from kinjoint.solids.racks import Rack
 from kinjoint.solids.teeth import Wheel, reaches_into
 
 
@@ -29,7 +30,9 @@ class Machine:
         self.found, self.rows, self.choices, self.size = found, rows, choices, found.survey.size
         self.hardware = Hardware(found, rows, choices, kept)
         owner = self.hardware.owner
-        carried: dict[Part, list[Part]] = {part: [] for part in found.parts if part not in owner}
+        carried: dict[Part, list[Part]] = {
+            part: [] for part in found.parts if part not in owner and part not in found.belts
+        }
         for piece, host in owner.items():
             carried[host].append(piece)
         self.links = [Link.of(host, pieces) for host, pieces in carried.items()]
@@ -37,7 +40,7 @@ class Machine:
         pivots: dict[tuple[Part, Part], list[Pivot]] = defaultdict(list)
         for pair in [pair for pair in found.pairs.values() if pair.apart < np.inf or pair.contacts or pair.meshing]:
             first, second = (owner.get(part, part) for part in pair.parts)
-            if first is not second:
+            if first is not second and first in carried and second in carried:
                 turned = first.index > second.index
                 pairs[(second, first) if turned else (first, second)].append((pair, turned))
         for row in rows:
@@ -54,7 +57,7 @@ class Machine:
         return self.hardware.owner.get(part, part)
 
     @cached_property
-    def gears(self) -> dict[Part, list[tuple[Wheel, Wheel]]]:
+    def gears(self) -> dict[Part, list[tuple[Wheel | Rack, Wheel | Rack]]]:
         """Each part's wheels that mesh, each with its mate."""
         found = defaultdict(list)
         for meshing in self.found.meshings if self.choices.uses("gears") else ():
@@ -62,9 +65,11 @@ class Machine:
                 found[wheel.part].append((wheel, mate))
         return dict(found)
 
-    def wheels_on(self, link: Link, line: Line) -> list[tuple[Wheel, Wheel]]:
+    def wheels_on(self, link: Link, line: Line) -> list[tuple[Wheel | Rack, Wheel | Rack]]:
         meshing = (entry for part, entries in self.gears.items() if part in link.parts for entry in entries)
-        return [(wheel, mate) for wheel, mate in meshing if line.holds(wheel.axis, 0.2 * wheel.radius)]
+        return [
+            (own, mate) for own, mate in meshing if isinstance(own, Wheel) and line.holds(own.axis, 0.2 * own.radius)
+        ]
 
     @cached_property
     def corners(self) -> Array:
@@ -90,7 +95,7 @@ class Machine:
         for part in self.found.parts:
             own, surfaces = axes_of(part), part.surfaces
             empty = [n for n, axis in enumerate(own.axes) if axis not in used and (axis.sense < 0).all()]
-            if len(empty) < 2 or part in self.hardware.owner:
+            if len(empty) < 2 or part in self.hardware.owner or part in self.found.belts:
                 continue
             middles, directions = part.placed(own.middles[empty]), own.directions[empty] @ part.matrix[:3, :3].T
             pivots = np.array([row.line.direction for row in self.hardware.rows_of[part]]).reshape(-1, 3)

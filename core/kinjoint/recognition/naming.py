@@ -16,7 +16,9 @@ _STEMS = {
     "planar": "Flat",
     "pin-slot": "Slot",
     "gear": "Gears",
-    "belt": "Gears",
+    "belt": "Belt",
+    "rack": "Rack",
+    "helical": "Screw",
 }
 
 

@@ -11,7 +11,7 @@ import networkx as nx
 
 from kinjoint.recognition.links import Interface, Link
 from kinjoint.recognition.machine import Machine
-from kinjoint.recognition.readings import Reading, Turn
+from kinjoint.recognition.readings import Reading, Slide, Turn
 from kinjoint.solids.parts import Part
 
 Ends = tuple[Link, Link]
@@ -68,6 +68,19 @@ def node_of(reading: Reading) -> object:
     return reading.row if isinstance(reading, Turn) and reading.row else reading.interface
 
 
+def _in_line(reading: Reading, other: Reading) -> bool:
+    if node_of(reading) is node_of(other):
+        return True
+    if isinstance(reading, Turn) and isinstance(other, Turn):
+        return not (reading.row and other.row) and reading.line.holds(other.line, 0.1 * reading.radius)
+    return (
+        isinstance(reading, Slide)
+        and bool(reading.rows)
+        and isinstance(other, Turn | Slide)
+        and reading.rows == other.rows
+    )
+
+
 @dataclass(frozen=True)
 class Place:
     chain: Chain
@@ -75,10 +88,9 @@ class Place:
     reading: Reading
 
     def further(self, link: Link) -> dict[Link, Reading]:
-        """The link's joints, but for this one and any on the same row."""
-        other, node = self.ends[link is self.ends[0]], node_of(self.reading)
-        joints = self.chain.joints_of[link]
-        return {end: joint for end, joint in joints.items() if end is not other and node_of(joint) is not node}
+        """The link's joints, but for this one and any on the same line."""
+        other, joints = self.ends[link is self.ends[0]], self.chain.joints_of[link]
+        return {end: joint for end, joint in joints.items() if end is not other and not _in_line(self.reading, joint)}
 
     @cached_property
     def leaf(self) -> Link | None:

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
 
 from kinjoint.geometry.transforms import as_vector
 from kinjoint.model.question import Option, Question, Sketched
 from kinjoint.recognition.alternatives import Change, Choice
 from kinjoint.recognition.joints import Bond, Mechanism
 from kinjoint.solids.parts import Part
-from kinjoint.words import listing
+from kinjoint.words import listing, number
 
 _MOST = 5
 # In the scores' units: a reading that is this much less likely is not asked about.
@@ -31,10 +32,11 @@ def questions(choice: Choice, names: Mapping[Bond, str]) -> tuple[Question, ...]
     about: dict[tuple[object, ...], list[tuple[Change, Mechanism]]] = defaultdict(list)
     seen: list[Mechanism] = [best]
     for change, other in sorted(choice.others, key=lambda entry: _sureness(best, *entry)):
-        if _sureness(best, change, other) < _SURE and not any(_move_alike(other, known) for known in seen):
+        if _sureness(best, change, other) < _SURE and not any(other.moves_as(known) for known in seen):
             about[change.pairs, change.was].append((change, other))
             seen.append(other)
-    return tuple(_question(best, others, names) for others in list(about.values())[:_MOST])
+    close = [_about_pairs(best, others, names) for others in list(about.values())[:_MOST]]
+    return tuple([*_about_screws(choice, names), *close][:_MOST])
 
 
 def _sureness(best: Mechanism, change: Change, other: Mechanism) -> float:
@@ -43,40 +45,50 @@ def _sureness(best: Mechanism, change: Change, other: Mechanism) -> float:
     return (max(change.margin, 0.0) + min(max(whole, 0.0), change.margin + _SURE)) / 2
 
 
-def _only_in(one: Mechanism, other: Mechanism) -> list[Bond]:
-    return [bond for bond in one.moving if not any(one.is_like(bond, known) for known in other.moving)]
-
-
-def _move_alike(one: Mechanism, other: Mechanism) -> bool:
-    return one.mobility == other.mobility and not _only_in(one, other) and not _only_in(other, one)
-
-
-def _question(best: Mechanism, others: list[tuple[Change, Mechanism]], names: Mapping[Bond, str]) -> Question:
+def _about_pairs(best: Mechanism, others: list[tuple[Change, Mechanism]], names: Mapping[Bond, str]) -> Question:
     pairs, was = others[0][0].pairs, others[0][0].was
-    at_stake = list(dict.fromkeys(bond for _, other in others for bond in _only_in(best, other)))
+    kinds = [(was, best), *((change.kind, other) for change, other in others)]
+    answers = [_Answer(_LABELS[kind], mechanism, [(*pair, kind) for pair in pairs]) for kind, mechanism in kinds]
+    like = listing((_between(*pair) for pair in pairs[1:]), len(pairs))
+    message = f"How do {pairs[0][0].body.label} and {pairs[0][1].body.label} move against each other?"
+    return _question(message + f" The answer also holds for {like}." * (len(pairs) > 1), answers, names)
 
-    def option(kind: str, mechanism: Mechanism) -> Option:
-        kept = [bond for bond in at_stake if bond not in _only_in(best, mechanism)]
-        joints = [
-            Sketched(
-                names.get(bond, _between(*bond.parts)),
-                bond.kind,
-                as_vector(bond.line.point),
-                as_vector(bond.line.direction),
-            )
-            for bond in (*kept, *_only_in(mechanism, best))
+
+def _about_screws(choice: Choice, names: Mapping[Bond, str]) -> Iterator[Question]:
+    for screw, without in choice.screws:
+        rod, lead = screw.rod.body.label, number(screw.lead)
+        answers = [
+            _Answer(
+                f"It is a screw of {lead} mm a turn", choice.mechanism, [(screw.rod, screw.nut, f"helical:{lead}")]
+            ),
+            _Answer("It is only a guide", without, [(screw.rod, screw.carrier, "fixed")]),
         ]
-        chosen = tuple((first.body.id, second.body.id, kind) for first, second in pairs)
-        return Option(_LABELS[kind], mechanism is best, mechanism.mobility, chosen, tuple(joints))
+        yield _question(f"Is {rod} a screw, and of what pitch? No thread is drawn on it.", answers, names)
 
-    like = f", and the like pairs {listing((_between(*pair) for pair in pairs[1:]), most=len(pairs))}," * (
-        len(pairs) > 1
-    )
-    return Question(
-        f"How do {pairs[0][0].body.label} and {pairs[0][1].body.label}{like} move against each other?",
-        tuple(dict.fromkeys(part.body.id for pair in pairs for part in pair)),
-        (option(was, best), *(option(change.kind, other) for change, other in others)),
-    )
+
+class _Answer(NamedTuple):
+    label: str
+    mechanism: Mechanism
+    pairs: list[tuple[Part, Part, str]]
+
+
+def _question(message: str, answers: list[_Answer], names: Mapping[Bond, str]) -> Question:
+    """The first answer is the one that is assumed."""
+    best = answers[0].mechanism
+    at_stake = list(dict.fromkeys(bond for answer in answers for bond in best.only_here(answer.mechanism)))
+
+    def sketched(bond: Bond) -> Sketched:
+        name, line = names.get(bond, _between(*bond.parts)), bond.line
+        return Sketched(name, bond.kind, as_vector(line.point), as_vector(line.direction))
+
+    def option(label: str, mechanism: Mechanism, pairs: list[tuple[Part, Part, str]]) -> Option:
+        lost = best.only_here(mechanism)
+        joints = (*(bond for bond in at_stake if bond not in lost), *mechanism.only_here(best))
+        chosen = tuple((first.body.id, second.body.id, kind) for first, second, kind in pairs)
+        return Option(label, mechanism is best, mechanism.mobility, chosen, tuple(map(sketched, joints)))
+
+    bodies = dict.fromkeys(part.body.id for pair in answers[0].pairs for part in pair[:2])
+    return Question(message, tuple(bodies), tuple(option(*answer) for answer in answers))
 
 
 def _between(*parts: Part | None) -> str:

@@ -15,7 +15,7 @@ from kinjoint.geometry.transforms import Array, norm
 from kinjoint.recognition.links import Interface
 from kinjoint.recognition.machine import Machine
 from kinjoint.recognition.rows import Pivot, Row
-from kinjoint.solids.axes import Line
+from kinjoint.solids.axes import Line, is_round_about
 from kinjoint.solids.bosses import Boss
 from kinjoint.solids.contact import Contact
 from kinjoint.solids.features import PLANE
@@ -48,7 +48,7 @@ class Reading:
         first, second = map(self.machine.host_of, parts)
         return (second, first) if self.interface.sides[first] else (first, second)
 
-    def _tried(self, line: Line, turns: bool, spared: float = 0.0) -> Room:
+    def tried(self, line: Line, turns: bool, spared: float = 0.0) -> Room:
         hardware, found = self.machine.hardware, Room()
         pairs = [
             (pair, turned)
@@ -121,8 +121,12 @@ class Turn(Reading):
         return self.pivots[0].faces if self.pivots else super().faces
 
     @property
+    def rows(self) -> set[Row]:
+        return {self.row} if self.row else set()
+
+    @property
     def is_held_along(self) -> bool:
-        return min(self._tried(self.line, False)[:2]) < 0.05 * self.radius
+        return min(self.tried(self.line, False)[:2]) < 0.05 * self.radius
 
     @cached_property
     def is_keyed(self) -> bool:
@@ -150,7 +154,7 @@ class Turn(Reading):
     def room(self) -> Room:
         if sum(bool(pivot.fits) and pivot.gap < ADJACENT * pivot.radius for pivot in self.others) > 1:
             return Room(0.0, 0.0)
-        return self._tried(self.line, True, self.spared)
+        return self.tried(self.line, True, self.spared)
 
 
 @dataclass(frozen=True, eq=False)
@@ -175,6 +179,10 @@ class Slide(Reading):
     @cached_property
     def others(self) -> list[Pivot]:
         return [pivot for pivot in self._others() if not pivot.row.line.is_parallel(self.line.direction)]
+
+    @cached_property
+    def rows(self) -> set[Row]:
+        return {rod.row for rod in self.rods}
 
     @cached_property
     def normals(self) -> Array:
@@ -225,7 +233,7 @@ class Slide(Reading):
 
     @cached_property
     def way_out(self) -> Room:
-        return self._tried(self.line, False)
+        return self.tried(self.line, False)
 
     @cached_property
     def travel(self) -> float:
@@ -249,7 +257,7 @@ class Slide(Reading):
         """It is on one rod, and nothing keys it."""
         if self.walls or len(self.rods) != 1:
             return False
-        room = self._tried(self.rods[0].row.line, True)
+        room = self.tried(self.rods[0].row.line, True)
         return room.ahead + room.behind > np.radians(25)
 
 
@@ -305,6 +313,10 @@ class Slot(Reading):
     @property
     def is_loose(self) -> bool:
         return any(wall in self.interface.near_misses for wall in self.walls)
+
+    @property
+    def pin_is_round(self) -> bool:
+        return is_round_about(self.pin, self.line, self.radius / 3)
 
     @cached_property
     def is_open(self) -> bool:

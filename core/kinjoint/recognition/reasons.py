@@ -45,6 +45,8 @@ def reasons_for(decision: Decision) -> Reasons:
     weighed = decision.taken or decision.options.best
     if decision.ruling and decision.ruling.is_users:
         return Reasons(("user",))
+    if decision.ruling and decision.ruling.line:
+        return Reasons(("lead-screw",), tuple(weighed.reading.faces))
     shares = sorted(weighed.shares.items(), key=lambda entry: -abs(entry[1]))
     weights = [f"{WEIGHT}{name} {share:+.1f}" for name, share in shares if abs(share) >= _WORTH_NAMING]
     rules = _for_joint(weighed) if decision.taken else [_for_weld(weighed, decision.options.passing)]

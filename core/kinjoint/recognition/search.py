@@ -14,6 +14,7 @@ import numpy as np
 from kinjoint.recognition.links import Link, Meeting
 from kinjoint.recognition.place import Chain, Ends, node_of
 from kinjoint.recognition.scales import Options, Scales, Weighed
+from kinjoint.solids.axes import Line
 from kinjoint.solids.parts import Part
 
 # Below this by itself, an interface is fixed whatever its role. Then come the rest, in these steps.
@@ -23,7 +24,7 @@ _STEPS = (-4.5, -3.0, -2.0, -1.0, 0.0)
 _LIKELY = -1.5
 # As a share of the smaller part's size: a piece of the machine that is no further from the rest belongs to it.
 _ADRIFT = 0.03
-_READINGS = {"revolute": "turn", "prismatic": "slide", "spherical": "ball", "pin-slot": "slot"}
+_READINGS = {"revolute": "turn", "prismatic": "slide", "spherical": "ball", "pin-slot": "slot", "helical": "turn"}
 
 
 class Ruling(NamedTuple):
@@ -32,6 +33,8 @@ class Ruling(NamedTuple):
     parts: tuple[Part, Part]
     kind: str
     is_users: bool = False
+    line: Line | None = None
+    lead: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,7 +10,7 @@ import numpy as np
 from kinjoint.errors import KinJointError
 from kinjoint.model.assembly import Assembly
 from kinjoint.recognition.alternatives import Choice, choose
-from kinjoint.recognition.choices import Choices
+from kinjoint.recognition.choices import Choices, pair_type
 from kinjoint.recognition.constraints import bodies_of, constraints_of
 from kinjoint.recognition.machine import Machine
 from kinjoint.recognition.naming import joint_names
@@ -19,6 +19,7 @@ from kinjoint.recognition.remarks import remarks
 from kinjoint.recognition.rows import Row, find_rows, is_shaft
 from kinjoint.recognition.scales import Scales
 from kinjoint.recognition.search import Ruling, Search
+from kinjoint.recognition.transmissions.screws import lead_screws
 from kinjoint.solids.neighbourhood import Neighbourhood
 from kinjoint.solids.parts import Part
 from kinjoint.solids.survey import Survey
@@ -28,13 +29,13 @@ _LONG, _STICKS_OUT = 0.2, 0.25
 
 
 @lru_cache(maxsize=1)
-def _measured(survey: Survey) -> tuple[Neighbourhood, list[Row]]:
-    return (found := Neighbourhood(survey)), find_rows(found)
+def _measured(survey: Survey, has_belts: bool) -> tuple[Neighbourhood, list[Row]]:
+    return (found := Neighbourhood(survey, has_belts)), find_rows(found)
 
 
 @lru_cache(maxsize=4)
 def _scales(survey: Survey, without: tuple[str, ...], kept: frozenset[Part]) -> Scales:
-    return Scales(Machine(*_measured(survey), Choices(without=without), kept))
+    return Scales(Machine(*_measured(survey, "belt" not in without), Choices(without=without), kept))
 
 
 @lru_cache(maxsize=2)
@@ -79,13 +80,36 @@ def _rulings(survey: Survey, choices: Choices) -> dict[frozenset[Part], Ruling]:
         one, other = (survey.doubles.get(part, part) for part in (by_id[named.body(n).id] for n in (first, second)))
         if one is other:
             raise KinJointError(f"'{first}' and '{second}' are the same part. Give two different ones.")
-        rulings[frozenset((one, other))] = Ruling((one, other), kind, is_users=True)
+        if {one, other} & _measured(survey, choices.uses("belt"))[0].belts.keys():
+            raise KinJointError(
+                f"One of '{first}' and '{second}' is a belt, which has no joints. Switch off the rule 'belt'."
+            )
+        rulings[frozenset((one, other))] = Ruling((one, other), pair_type(kind)[0], True, lead=pair_type(kind)[1])
     return rulings
 
 
 @lru_cache(maxsize=4)
 def reading_of(survey: Survey, choices: Choices) -> Choice:
-    kept, rulings = _no_hardware(survey, choices.without), _rulings(survey, choices)
-    hardware = _scales(survey, choices.without, kept).machine.hardware.owner
-    kept |= {part for pair in rulings for part in pair if part in hardware}
-    return choose(_scales(survey, choices.without, kept), list(rulings.values()))
+    """A lead screw shows only once its slider is found, so a machine that has one is read again."""
+    rulings = _rulings(survey, choices)
+    threads = {pair: ruling for pair, ruling in rulings.items() if ruling.kind == "helical"}
+    others = [ruling for pair, ruling in rulings.items() if pair not in threads]
+    plain = _chosen(survey, choices.without, others)
+    denied = {part for ruling in others for part in ruling.parts}
+    screws = [screw for screw in lead_screws(plain.mechanism) if screw.rod not in denied and choices.uses("lead-screw")]
+    more, doubtful = [], []
+    for screw in screws:
+        bearing, thread = screw.rulings
+        told = threads.pop(frozenset(thread.parts), None)
+        more += [bearing, thread._replace(is_users=True, lead=told.lead) if told else thread]
+        doubtful += [(screw, plain.mechanism)] * (not told and not screw.is_drawn)
+    if not more and not threads:
+        return plain
+    return replace(_chosen(survey, choices.without, [*others, *more, *threads.values()]), screws=tuple(doubtful))
+
+
+def _chosen(survey: Survey, without: tuple[str, ...], rulings: list[Ruling]) -> Choice:
+    kept = _no_hardware(survey, without)
+    hardware = _scales(survey, without, kept).machine.hardware.owner
+    kept |= {part for ruling in rulings for part in ruling.parts if part in hardware}
+    return choose(_scales(survey, without, kept), rulings)

@@ -16,7 +16,7 @@ from kinjoint.rigidity.motion_space import MotionSpace
 # A round part wider than this share of the assembly is a wheel, and its spin is the point of it.
 _WIDEST_PIN = 0.3
 _FREE = 1e-5
-_BALL = rows_of("spherical")
+_BALL, _BORE = rows_of("spherical"), rows_of("cylindrical")
 
 
 class IdleFreedoms:
@@ -92,12 +92,20 @@ class IdleFreedoms:
         if any(len(self._touching[group]) != 2 for group in groups):
             return None
         bundles = self._outside(groups)
-        if any(len(bundle) > 1 or self._framework.rows[bundle[0]] != _BALL for bundle in bundles):
+        if any(len(bundle) > 1 for bundle in bundles):
             return None
-        ends = [self._framework.frames[bundle[0], 0, :3, 3] for bundle in bundles]
-        if norm(ends[1] - ends[0]) <= _FREE * self._framework.size:
+        ends = sorted((bundle[0] for bundle in bundles), key=lambda index: self._framework.rows[index] != _BALL)
+        (ball, other), slack = self._framework.frames[ends, 0], _FREE * self._framework.size
+        along = other[:3, 3] - ball[:3, 3]
+        if self._framework.rows[ends[0]] != _BALL:
             return None
-        return _spin_and_slide(ends[0], unit(ends[1] - ends[0]))[:, :1]
+        # Each half of a ram spins by itself between its ball and the bore.
+        if self._framework.rows[ends[1]] == _BORE and len(groups) == 1:
+            in_line = norm(reject(along, other[:3, 2])) <= slack
+            return _spin_and_slide(ball[:3, 3], other[:3, 2])[:, :1] if in_line else None
+        if self._framework.rows[ends[1]] != _BALL or norm(along) <= slack:
+            return None
+        return _spin_and_slide(ball[:3, 3], unit(along))[:, :1]
 
     def _round_axis(self, group: int) -> tuple[Array, Array] | None:
         """The one axis about which every body of the group is round, if the group is also slender."""

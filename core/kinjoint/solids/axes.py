@@ -137,3 +137,12 @@ class Line:
 
     def holds(self, other: Line, slack: float) -> bool:
         return self.is_parallel(other.direction) and bool(self.radii(other.point) <= slack)
+
+
+def is_round_about(part: Part, line: Line, slack: float) -> bool:
+    if line.radii(part.centroid) > slack + _CENTRED * part.features.size:
+        return False
+    own = axes_of(part)
+    near = line.radii(part.placed(own.middles)) <= slack
+    near &= np.abs(own.directions @ part.matrix[:3, :3].T @ line.direction) > 0.998
+    return any(own.axes[index].is_round for index in np.flatnonzero(near).tolist())

@@ -8,7 +8,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from kinjoint.geometry.transforms import Array, norm
-from kinjoint.solids.axes import WHOLE, Axis, axes_of
+from kinjoint.solids.axes import Axis, axes_of
 from kinjoint.solids.features import Features
 from kinjoint.solids.parts import Part
 
@@ -16,6 +16,8 @@ from kinjoint.solids.parts import Part
 _FULL, _STOUT = 0.35, 0.22
 # As shares of the block's width and length: the widest and the narrowest boss, and how near its end one must reach.
 _WIDEST, _NARROWEST, _NEAR_THE_END = 0.62, 0.012, 0.12
+# In radians: what is left of a shaft with two flats.
+_FLATTED = 2.2
 _known: WeakKeyDictionary[Features, list[Boss]] = WeakKeyDictionary()
 
 
@@ -48,7 +50,7 @@ def bosses_of(part: Part) -> list[Boss]:
 
 
 def _boss(axis: Axis) -> Boss | None:
-    shafts = (axis.sense > 0) & (axis.arc > WHOLE)
+    shafts = (axis.sense > 0) & (axis.arc > _FLATTED)
     if not shafts.any():
         return None
     radii, heights = axis.profile

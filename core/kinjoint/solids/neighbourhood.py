@@ -10,13 +10,16 @@ import numpy as np
 
 from kinjoint.geometry.transforms import norm
 from kinjoint.solids.axes import Line
+from kinjoint.solids.belts import find_belts
 from kinjoint.solids.clearance import Clearance
 from kinjoint.solids.contact import Contact
 from kinjoint.solids.mesh_contacts import Overlap
+from kinjoint.solids.meshing import Meshing, find_meshings
 from kinjoint.solids.parts import Part, neighbours
+from kinjoint.solids.racks import find_racks
 from kinjoint.solids.seats import Seat, Socket, seats, sockets
 from kinjoint.solids.survey import Survey, exact_contacts
-from kinjoint.solids.teeth import Meshing, find_meshings, find_wheels
+from kinjoint.solids.teeth import find_wheels
 from kinjoint.solids.travel import Room, distance, room
 
 # As a share of the smaller part's size: parts whose boxes are further apart are no neighbours.
@@ -63,7 +66,7 @@ class Pair:
 
 
 class Neighbourhood:
-    def __init__(self, survey: Survey) -> None:
+    def __init__(self, survey: Survey, has_belts: bool = True) -> None:
         self.survey, self.parts = survey, survey.distinct
         self.pairs: dict[tuple[Part, Part], Pair] = {}
         margins = np.array([_NEAR * part.features.size for part in self.parts]) + (survey.clearance.fixed or 0.0)
@@ -76,8 +79,16 @@ class Neighbourhood:
             self.pair(*contact.parts).contacts.append(contact)
         for overlap in survey.overlaps:
             self.pair(*overlap.parts).overlap = overlap
+        near: dict[Part, list[Part]] = defaultdict(list)
+        for a, b in (pair.parts for pair in self.pairs.values() if pair.apart == 0):
+            near[a].append(b)
+            near[b].append(a)
         self.wheels = find_wheels(self.parts)
-        self.meshings = find_meshings(self.wheels)
+        self.belts = {belt.part: belt for belt in find_belts(self.wheels, near if has_belts else {})}
+        self.racks = find_racks([part for part in self.parts if part not in self.belts])
+        wheels = [wheel for wheel in self.wheels if wheel.part not in self.belts]
+        self.meshings = find_meshings(wheels, self.racks, near)
+        self.meshings += [meshing for belt in self.belts.values() for meshing in belt.meshings()]
         for meshing in self.meshings:
             self.pair(*meshing.parts).meshing = meshing
         self.around: dict[Part, list[Pair]] = defaultdict(list)

@@ -158,7 +158,7 @@ def sockets(a: Part, b: Part) -> Iterator[Socket]:
             bores = np.zeros(len(alike), dtype=bool)
             bores[holder.bores()] = True
             bores &= alike & (norm(reject(arms, theirs.axis)) <= 0.2 * radius)
-            bores &= (heights >= theirs.ends[:, 0]) & (heights <= theirs.ends[:, 1])
+            bores &= (heights >= theirs.ends[:, 0] - radius / 2) & (heights <= theirs.ends[:, 1] + radius / 2)
             found = np.flatnonzero(round_ones & (theirs.sense < 0)).tolist() or np.flatnonzero(bores).tolist()
             for there in found[:1]:
                 yield Socket((ball, holder), (here, there), centre, radius, bool(round_ones[there]))

@@ -1,4 +1,4 @@
-"""Find toothed wheels and which of them mesh. Teeth are like faces, evenly spaced about an axis."""
+"""Find toothed wheels. Teeth are like faces, evenly spaced about an axis."""
 
 from __future__ import annotations
 
@@ -9,12 +9,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from kinjoint.geometry.transforms import Array, apply, cross, frame_along, invert, norm, reject, unit
+from kinjoint.geometry.transforms import Array, apply, frame_along, invert, norm
 from kinjoint.solids.axes import WHOLE, Line, axes_of
 from kinjoint.solids.parts import Part
 
 _FEWEST_TEETH, _FEWEST_IN_A_SECTOR = 7, 4
 _MOST_AXES = 6
+# In radians. Any few teeth seem evenly spaced about a distant axis.
+_NARROWEST_SECTOR = 0.45
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,25 +36,13 @@ class Wheel:
         return math.tau * self.radius / self.teeth
 
 
-@dataclass(frozen=True, eq=False)
-class Meshing:
-    """`ratio` is the second wheel's turns for one of the first, about their axes; negative if opposite."""
-
-    wheels: tuple[Wheel, Wheel]
-    ratio: float
-
-    @property
-    def parts(self) -> tuple[Part, Part]:
-        return self.wheels[0].part, self.wheels[1].part
-
-
 def find_wheels(parts: Sequence[Part]) -> list[Wheel]:
     """Copies of one shape are looked at once."""
     known: dict[object, list[Wheel]] = {}
     wheels = []
     for part in parts:
         if part.features not in known:
-            known[part.features] = [wheel for line in _likely_axes(part) for wheel in _wheels(part, line)]
+            known[part.features] = [wheel for likely in _likely_axes(part) for wheel in _wheels(part, *likely)]
         for wheel in known[part.features]:
             move = part.matrix @ wheel.part.inverse
             line = Line(apply(move, wheel.axis.point), move[:3, :3] @ wheel.axis.direction)
@@ -60,13 +50,17 @@ def find_wheels(parts: Sequence[Part]) -> list[Wheel]:
     return wheels
 
 
-def _likely_axes(part: Part) -> list[Line]:
-    """Those of its widest round faces and of its holes, and the one about which its mass is even."""
+def _likely_axes(part: Part) -> list[tuple[Line, bool]]:
+    """Those of its widest round faces and of its holes, and the one about which its mass is even.
+
+    Each comes with whether it has a whole hole or shaft, as the pivot of a sector must.
+    """
     if len(part.features.shape.faces) < 3 * _FEWEST_IN_A_SECTOR:
         return []
     found = axes_of(part)
     whole = [axis for axis in found.axes if axis.arc.max() > WHOLE or axis.radius.max() > 0.1 * part.features.size]
-    lines = [Line.of(part, axis) for axis in sorted(whole, key=lambda axis: -axis.radius.max())[:_MOST_AXES]]
+    whole = sorted(whole, key=lambda axis: -axis.radius.max())[:_MOST_AXES]
+    lines = [Line.of(part, axis) for axis in whole]
     triangles = part.features.triangles
     arms = triangles.corners - part.features.mass[1]
     sums = arms.sum(axis=1)
@@ -76,12 +70,14 @@ def _likely_axes(part: Part) -> list[Line]:
         line = Line(part.centroid, part.matrix[:3, :3] @ directions[:, axis])
         if np.ptp(across) < 0.02 * across[1] and not any(own.holds(line, 0.03 * part.features.size) for own in lines):
             lines.append(line)
-    return lines
+    return list(itertools.zip_longest(lines, (axis.arc.max() > WHOLE for axis in whole), fillvalue=False))  # type: ignore[arg-type]
 
 
 def reaches_into(part: Part, wheel: Wheel) -> bool:
     """Is some of the part between the wheel's teeth?"""
     if (part.box[0] > wheel.part.box[1]).any() or (part.box[1] < wheel.part.box[0]).any():
+        return False
+    if wheel.axis.radii(part.centroid) < 0.5 * wheel.radius:
         return False
     seen = apply(invert(frame_along(wheel.centre, wheel.axis.direction)), part.vertices)
     return bool(
@@ -91,15 +87,7 @@ def reaches_into(part: Part, wheel: Wheel) -> bool:
     )
 
 
-def find_meshings(wheels: Sequence[Wheel]) -> list[Meshing]:
-    found: dict[tuple[Part, Part], Meshing] = {}
-    for first, second in itertools.combinations(wheels, 2):
-        if first.part is not second.part and (meshing := _meshing(first, second)):
-            found.setdefault(meshing.parts, meshing)
-    return list(found.values())
-
-
-def _wheels(part: Part, axis: Line) -> Iterator[Wheel]:
+def _wheels(part: Part, axis: Line, is_pivot: bool) -> Iterator[Wheel]:
     features = part.features
     count = len(features.shape.faces)
     if count < 3 * _FEWEST_IN_A_SECTOR:
@@ -115,7 +103,9 @@ def _wheels(part: Part, axis: Line) -> Iterator[Wheel]:
     while len(left) >= _FEWEST_IN_A_SECTOR:
         like = (np.abs(radius[left] - radius[left[0]]) < slack) & (np.abs(height[left] - height[left[0]]) < slack)
         like &= np.abs(areas[left] - areas[left[0]]) < 0.08 * areas[left[0]]
-        if like.sum() >= _FEWEST_IN_A_SECTOR and (teeth := _teeth(angle[left[like]])):
+        if like.sum() >= _FEWEST_IN_A_SECTOR and (
+            teeth := _teeth(angle[left[like]], _NARROWEST_SECTOR if is_pivot else math.pi)
+        ):
             families.append((teeth, left[like]))
         left = left[~like]
     # The two flanks of a tooth may be evenly spaced too, and would double the count.
@@ -144,7 +134,7 @@ def _wheels(part: Part, axis: Line) -> Iterator[Wheel]:
             )
 
 
-def _teeth(angles: Array) -> int:
+def _teeth(angles: Array, least_arc: float) -> int:
     """How many teeth a whole wheel would have, if these faces repeat singly or in pairs; else 0."""
     ordered = np.sort(angles)
     steps = np.diff(np.r_[ordered, ordered[0] + math.tau])
@@ -153,36 +143,8 @@ def _teeth(angles: Array) -> int:
     for pitches in (steps, steps[1:] + steps[:-1]):
         pitch = float(np.median(pitches))
         even = np.abs(pitches - pitch) < 0.05 * pitch
-        if pitch > 1e-3 and even.mean() > 0.75 and even.sum() >= _FEWEST_IN_A_SECTOR - 1:
+        is_wide = steps.sum() >= least_arc
+        if is_wide and pitch > 1e-3 and even.mean() > 0.75 and even.sum() >= _FEWEST_IN_A_SECTOR - 1:
             teeth = round(math.tau / pitches[even].mean())
             return teeth if teeth >= _FEWEST_TEETH else 0
     return 0
-
-
-def _meshing(first: Wheel, second: Wheel) -> Meshing | None:
-    """Teeth of one pitch, at a point where the two circles meet and run the same way."""
-    depth = (first.depth + second.depth) / 2
-    if abs(first.pitch - second.pitch) > 0.2 * first.pitch or norm(first.centre - second.centre) > 1.5 * (
-        first.radius + second.radius
-    ):
-        return None
-    small, large = sorted((first, second), key=lambda wheel: wheel.radius)
-    # Teeth all round one axis are a spline.
-    if norm(reject(small.centre - large.centre, large.axis.direction)) < depth:
-        return None
-    angles = np.linspace(0, math.tau, 720, endpoint=False)
-    rim = apply(
-        frame_along(small.centre, small.axis.direction),
-        small.radius * np.column_stack([np.cos(angles), np.sin(angles), 0 * angles]),
-    )
-    radial = reject(rim - large.centre, large.axis.direction)
-    along, heights = (
-        (unit(cross(w.axis.direction, rim - w.centre)) for w in (first, second)),
-        (rim - large.centre) @ large.axis.direction,
-    )
-    agreement = np.einsum("ij,ij->i", *along)
-    meets = (np.abs(norm(radial) - large.radius) < depth) & (np.abs(heights) < (first.width + second.width) / 2)
-    meets &= np.abs(agreement) > 0.999
-    if not meets.any():
-        return None
-    return Meshing((first, second), float(np.sign(agreement[meets][0])) * first.teeth / second.teeth)

@@ -124,3 +124,10 @@ def in_mesh(reading: Passing) -> float:
 def at_teeth(reading: Passing) -> float:
     """One reaches between the teeth of the other, as a rack, a worm or a belt does."""
     return float(any(pair in reading.machine.at_teeth for pair, _ in reading.interface.pairs))
+
+
+@evidence("passing", rule="keyed")
+def interlocked(passing: Passing) -> float:
+    """Flats bear on each other all round, as those of a spline or of a hexagon in its socket do."""
+    flats = [c.normals[:1] for c in passing.interface.contacts if c.kind == "plane"]
+    return ramp(len(distinct(np.vstack([np.zeros((0, 3)), *flats]), 0.3)), 4, 6)

@@ -14,6 +14,8 @@ _WORDS = {
     r"|мотор|двигат|电机|舵机|モータ",
     "bearing": r"bearing|lager|roulement|rodamiento|cuscinetto|rolamento|\b6\d{2,3} ?(zz|2?rs)|подшип|轴承|軸受",
     "wheel": r"wheel|\brad\b|roue|rueda|ruota|\broda|pulley|poulie|polea|rotor|propell|knob|crank|kurbel|колес|轮|車輪",
+    "idler": r"roller|idler|\brolle|galet|rodillo|rullo|ролик|滚轮|ローラ",
+    "screw": r"lead ?screw|ball ?screw|spind[el]|acme|\btr? ?\d{1,2}\b|husillo|\bvis\b|ходов|丝杆|丝杠",
     "joint": r"hinge|scharnier|gelenk|bisagra|\blink|\barm\b|lever|hebel|levier|bras|brazo|horn|jaw|finger|рычаг|连杆",
     "slider": r"slid|carriage|schlitten|chariot|carro|piston|kolben|rail|schiene|guide|latch|drawer|каретк|滑|スライ",
     "still": r"cover|\bcap\b|deckel|abdeck|couvercle|tapa|spacer|standoff|pcb|board|batter|label|sensor"

@@ -8,6 +8,8 @@ import numpy as np
 
 from kinjoint.geometry.transforms import cross
 from kinjoint.recognition.evidence.base import evidence, ramp
+from kinjoint.recognition.evidence.names import is_named
+from kinjoint.recognition.evidence.sliding import captive
 from kinjoint.recognition.links import Link
 from kinjoint.recognition.place import Place, node_of
 from kinjoint.recognition.readings import Ball, Passing, Reading, Slide, Turn
@@ -38,7 +40,8 @@ def small_leaf(reading: Reading, place: Place) -> float:
 
 @evidence("turn", "slide", "ball", "slot")
 def trifle(reading: Reading, place: Place) -> float:
-    return ramp(math.log2(_share(place.lesser, reading)), -4, -5.5)
+    """One of the two is tiny: a wire, a label, a grub screw."""
+    return 2.5 * ramp(math.log2(_share(place.lesser, reading)), -4, -7.75)
 
 
 @evidence("turn", "slide", "ball", "slot")
@@ -56,7 +59,7 @@ def held(reading: Reading, place: Place) -> float:
 
 def _is_wheel(link: Link, turn: Turn) -> float:
     """Round, much wider than its axle, and with its rim in the open."""
-    if not turn.row or link.roundness(turn.row) < 0.7:
+    if not turn.row or link.roundness(turn.line, turn.radius) < 0.7:
         return 0.0
     row = turn.row
     widest = max((part for part in row.axes if part in link.parts), key=lambda part: row.axes[part].outer_radius)
@@ -72,7 +75,7 @@ def _is_wheel(link: Link, turn: Turn) -> float:
 @evidence("turn", rule="pin")
 def round_leaf(turn: Turn, place: Place) -> float:
     """Its turn would not show, and moves nothing else."""
-    return ramp(place.leaf.roundness(turn.row), 0.6, 0.9) if place.leaf and turn.row else 0.0
+    return ramp(place.leaf.roundness(turn.line, turn.radius), 0.6, 0.9) if place.leaf else 0.0
 
 
 @evidence("turn")
@@ -231,3 +234,22 @@ def pushed(slide: Slide, place: Place) -> float:
         return 0.0
     around = (place.further(link).values() for link in place.ends)
     return float(any(0 < len(joints) <= 2 and all(map(is_across, joints)) for joints in around))
+
+
+@evidence("slide")
+def pair_of_jaws(slide: Slide, place: Place) -> float:
+    """A copy of the slider faces it on the same guide."""
+    for own, guide in (slide.parts, slide.parts[::-1]):
+        for pair in slide.machine.found.around[guide]:
+            (twin,) = set(pair.parts) - {guide}
+            if twin is not own and twin.features is own.features and pair.contacts:
+                turn = twin.matrix[:3, :3] @ own.matrix[:3, :3].T
+                faces_it = (turn @ slide.line.direction) @ slide.line.direction < -0.99
+                if faces_it and len(place.chain.link_of[own].parts) > 1 and captive(slide):
+                    return 1.0
+    return 0.0
+
+
+@evidence("turn")
+def named_idler(turn: Turn, place: Place) -> float:
+    return float(place.leaf is not None and is_named("idler", place.leaf.main)) * round_leaf(turn, place)

@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from kinjoint.geometry.transforms import frame_along
+from kinjoint.geometry.transforms import frame_along, unit
 from kinjoint.recognition.evidence.base import evidence, ramp
 from kinjoint.recognition.readings import Slide, Slot
 from kinjoint.recognition.rows import is_shaft
@@ -85,7 +85,15 @@ def no_travel(slide: Slide) -> float:
 def at_the_end(slide: Slide) -> float:
     """It stands at a stop, or flush with the end of its guide. So do most parts that are fixed."""
     ways = min(slide.run.ahead, slide.room.ahead), min(slide.run.behind, slide.room.behind)
-    return float(min(ways) < 0.01 * slide.width)
+    return max(float(min(ways) < 0.01 * slide.width), ramp(min(ways) / max(sum(ways), 1e-9), 0.04, 0.01))
+
+
+@evidence("slide")
+def twin_plates(slide: Slide) -> float:
+    """Two copies of one part lie side by side on the same pins, as the cheeks of one link do."""
+    first, second = slide.parts
+    is_copy = first.features is second.features and slide.line.is_parallel(unit(second.centroid - first.centroid))
+    return float(is_copy and len(slide.rods) > 1)
 
 
 @evidence("slide")
@@ -148,3 +156,22 @@ def screw_in_slot(slot: Slot) -> float:
     """The pin is a screw whose head clamps the slotted part."""
     flats = (c for c in slot.interface.contacts if c.kind == "plane" and slot.pin in c.parts)
     return float(slot.pin in slot.machine.hardware.row_of and any(flats))
+
+
+@evidence("slot")
+def cannot_turn(slot: Slot) -> float:
+    room = slot.tried(slot.line, True)
+    return ramp(math.degrees(room.ahead + room.behind), 22, 6)
+
+
+@evidence("slot")
+def stout_pin(slot: Slot) -> float:
+    """What lies between the walls is most of its link's width, as the round end of a servo in its pocket is."""
+    return ramp(slot.radius / slot.machine.host_of(slot.pin).features.size, 0.1, 0.16) * (not slot.pin_is_round)
+
+
+@evidence("slide", rule="gears")
+def is_a_rack(slide: Slide) -> float:
+    """One has teeth along the guide, and no screw holds it to the other."""
+    racks = (rack for rack in slide.machine.found.racks if rack.axis.is_parallel(slide.line.direction))
+    return float(any(rack.part in slide.parts and not slide.others for rack in racks))

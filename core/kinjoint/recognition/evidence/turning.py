@@ -177,11 +177,13 @@ def set_screw(turn: Turn) -> float:
 
 
 def _grips(turn: Turn) -> float:
-    grips = [0.0, 0.0]
+    grips, screws = [0.0, 0.0], turn.machine.hardware.set_screws
+    if not any((part, pivot.row) in screws for pivot in turn.pivots for part in pivot.parts):
+        return 0.0
     for pivot in turn.pivots:
         for part in pivot.parts:
             is_shaft = any(seat.parts[0] is part for seat in pivot.fits)
-            grip = 1.0 if is_shaft else turn.machine.hardware.set_screws.get((part, pivot.row), 0.0) ** 2
+            grip = 1.0 if is_shaft else screws.get((part, pivot.row), 0.0) ** 2
             grips[turn.interface.sides[part]] = max(grips[turn.interface.sides[part]], grip)
     return min(grips)
 

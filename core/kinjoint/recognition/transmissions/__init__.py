@@ -1,0 +1,1 @@
+"""What ties one joint to another: gears, racks, belts and screws."""
