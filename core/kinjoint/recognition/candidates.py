@@ -84,8 +84,7 @@ def _bosses(machine: Machine, interface: Interface) -> Iterator[tuple[Part, Boss
         # The hub of a gear is no motor's shaft.
         for boss in (boss for boss in bosses_of(part) if max(wheels, default=0) < 0.6 * boss.axis.outer_radius):
             points = part.own(_bearing_points(interface))
-            # Screws reach into a horn, and beyond it.
-            if len(points) and boss.holds(points, 0.3 * boss.axis.length).mean() > 0.97:
+            if len(points) and boss.holds(points):
                 yield part, boss
 
 

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from kinjoint.geometry.pose import Pose, poses_of
-from kinjoint.geometry.transforms import Array, apply, as_vector, frame_along
+from kinjoint.geometry.transforms import Array, apply, as_vector, frame_along, invert
 from kinjoint.model.body import Body
 from kinjoint.model.constraint import Constraint
 from kinjoint.model.undrawn import IMPLIED_FRAME
@@ -16,6 +16,7 @@ from kinjoint.recognition.ground import held_link
 from kinjoint.recognition.joints import Bond, Mechanism
 from kinjoint.recognition.reasons import Reasons, reasons_for
 from kinjoint.recognition.transmissions.gearing import holder_of
+from kinjoint.solids.axes import Line
 from kinjoint.solids.parts import Part
 from kinjoint.solids.seats import ENGAGED
 
@@ -32,8 +33,9 @@ def bodies_of(mechanism: Mechanism) -> tuple[Body, ...]:
     balls = mechanism.machine.hardware.balls
     doubles, bodies = mechanism.machine.found.survey.doubles, []
     for part in parts:
-        points, row = apply(part.inverse, part.vertices), rows.get(balls.get(part) or doubles.get(part, part))
-        axis = Pose.from_matrix(part.inverse @ row.line.frame) if row else None
+        into = invert(part.body.pose.matrix)
+        points, piece = apply(into, part.vertices), balls.get(part) or doubles.get(part, part)
+        axis = Pose.from_matrix(into @ Line.of(piece, rows[piece].axes[piece]).frame) if piece in rows else None
         box = as_vector(points.min(axis=0)), as_vector(points.max(axis=0))
         bodies.append(replace(part.body, box=box, round_about=axis, grounded=part.body.grounded or part is held))
     return (*bodies, *[Body(IMPLIED_FRAME, grounded=is_free, label="Implied frame")] * has_frame)
@@ -53,7 +55,8 @@ def constraints_of(mechanism: Mechanism, names: Mapping[Bond, str]) -> tuple[Con
 
 
 def _constraint(name: str, bond: Bond, reasons: Reasons) -> Constraint:
-    own = [part.inverse @ frame if part else frame for part, frame in zip(bond.parts, bond.frames, strict=True)]
+    poses = (part.body.pose.matrix if part else np.eye(4) for part in bond.parts)
+    own = [invert(pose) @ frame for pose, frame in zip(poses, bond.frames, strict=True)]
     first, second = (part.body.id if part else IMPLIED_FRAME for part in bond.parts)
     on_first, on_second = poses_of(np.array(own))
     constraint = Constraint(name, bond.kind, (first, second), (on_first, on_second), bond.value)
@@ -87,5 +90,6 @@ def _carried(mechanism: Mechanism) -> Iterator[tuple[Bond, Reasons]]:
         if seat.kind in ENGAGED and seat.play < -_THREAD * seat.radius and uses("threaded"):
             yield _fixed((holder, piece), piece.centroid), Reasons(("threaded",), tuple(seat.faces))
         else:
-            frame = seat.line.frame
+            own = Line.of(piece, hardware.row_of[piece].axes[piece])
+            frame = frame_along(own.at(float(own.heights(seat.line.point))), own.direction)
             yield Bond("revolute", (holder, piece), (frame, frame)), Reasons(("pin",), tuple(seat.faces))

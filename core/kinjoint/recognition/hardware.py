@@ -22,6 +22,8 @@ from kinjoint.solids.seats import ENGAGED, Seat
 _WIDEST_PIN = 0.28
 # A wheel is this much wider than its axle, and no thinner than this share of its radius, and no smaller than this.
 _WHEEL_OVER_AXLE, _THINNEST_WHEEL, _SMALLEST_WHEEL = 2.3, 0.12, 0.018
+# In radii: anything longer is a standoff or a roller.
+_LONGEST_WHEEL = 6.0
 _FEWEST_BALLS = 5
 # So many equal wheels are rollers, as on an omni wheel or a conveyor.
 _MANY_ROLLERS = 12
@@ -106,7 +108,8 @@ class Hardware:
             side = pair.parts.index(part)
             flats = [c for c in (*pair.contacts, *pair.near_misses) if c.kind == "plane"]
             flats = [c for c in flats if abs(surfaces.axis[c.features[side]] @ row.line.direction) < 0.1]
-            if blocked_turns(flats, row.line.point, row.line.direction) == 2:
+            is_around = set(pair.parts) <= row.axes.keys() or len(flats) > 1
+            if is_around and blocked_turns(flats, row.line.point, row.line.direction) == 2:
                 return True
         return False
 
@@ -119,7 +122,9 @@ class Hardware:
         return (
             axis.outer_radius >= max(_WHEEL_OVER_AXLE * axle, _SMALLEST_WHEEL * self._found.survey.size)
             and self._copies[part.features] < _MANY_ROLLERS
-            and np.ptp(heights[radii > 0.6 * axis.outer_radius]) >= _THINNEST_WHEEL * axis.outer_radius
+            and _THINNEST_WHEEL
+            <= np.ptp(heights[radii > 0.6 * axis.outer_radius]) / axis.outer_radius
+            <= _LONGEST_WHEEL
             and not any(seat.parts[0] is part and seat.radii[0] > 0.8 * axis.outer_radius for seat in seats)
             and not any(c.kind == "line" for pair in self._found.around[part] for c in pair.contacts)
         )

@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
 
 import networkx as nx
+import numpy as np
 
 from kinjoint.errors import KinJointError
 from kinjoint.geometry.pose import Pose
@@ -14,6 +18,7 @@ from kinjoint.model.body import Body
 from kinjoint.model.constraint import Constraint
 from kinjoint.model.undrawn import IMPLIED_FRAME
 from kinjoint.recognition.bond import Bond
+from kinjoint.recognition.links import Link
 from kinjoint.recognition.machine import Machine
 from kinjoint.recognition.readings import Ball, Slide, Slot, Turn
 from kinjoint.recognition.rows import is_shaft
@@ -85,7 +90,11 @@ class Mechanism:
     @cached_property
     def joints(self) -> list[Bond]:
         found = [self._joint(decision) for decision in self.outcome.joints]
-        return [*found, *implied_joints(self.machine, self.outcome, self._frame, found)]
+        return [
+            *found,
+            *implied_joints(self.machine, self.outcome, self._frame, found),
+            *_rails_on_one_floor(found, self.outcome),
+        ]
 
     def _joint(self, decision: Decision) -> Bond:
         assert decision.taken
@@ -96,8 +105,8 @@ class Mechanism:
             on_pin = self.outcome.link_of[reading.pin]
             ends = (parts[1], parts[0]) if parts[0] in on_pin.parts else parts
             return Bond(kind, ends, (frame, frame), decision, rank=reading.pin.index)
-        line = (
-            (ruling and ruling.line) or (reading.line if isinstance(reading, Turn | Slide | Ball) else _placed(decision))
+        line = (ruling and ruling.line) or (
+            reading.line if isinstance(reading, Turn | Slide | Ball) else _placed(decision)
         )
         rods = reading.rods if isinstance(reading, Slide) else ()
         row = reading.row if isinstance(reading, Turn) else rods[0].row if rods else None
@@ -159,11 +168,15 @@ class Mechanism:
     @cached_property
     def locked(self) -> list[Bond]:
         groups = self._motion[1]
-        return [bond for bond in self.joints if len({groups[self._name(part)] for part in bond.parts}) == 1]
+        return [
+            bond
+            for bond in self.joints
+            if bond.kind != "fixed" and len({groups[self._name(part)] for part in bond.parts}) == 1
+        ]
 
     @cached_property
     def moving(self) -> list[Bond]:
-        return [bond for bond in self.joints if bond not in self.locked]
+        return [bond for bond in self.joints if bond.kind != "fixed" and bond not in self.locked]
 
     @cached_property
     def total(self) -> float:
@@ -186,3 +199,18 @@ def _placed(decision: Decision) -> Line:
     raise KinJointError(
         f"{labels} share no faces that could place a {kind} joint. Raise the clearance, or pick another type."
     )
+
+
+def _rails_on_one_floor(joints: list[Bond], outcome: Outcome) -> Iterator[Bond]:
+    """Parallel rails that only their carriage connects lie on something that is not drawn."""
+    counts = Counter(outcome.link_of[part] for joint in joints for part in joint.parts if part)
+    first: dict[Link, Bond] = {}
+    for joint in joints:
+        slide = joint.decision and joint.decision.taken and joint.decision.taken.reading
+        if isinstance(slide, Slide) and slide.guides and slide.machine.choices.uses("mounted"):
+            lengths = np.ptp(slide.guides, axis=2).max(axis=0)
+            carriage, rail = (slide.parts[side] for side in np.argsort(lengths).tolist())
+            if lengths.max() > 2 * lengths.min() and counts[outcome.link_of[rail]] == 1:
+                known = first.setdefault(outcome.link_of[carriage], replace(joint, parts=(carriage, rail)))
+                if known.parts[1] is not rail and known.line.is_parallel(slide.line.direction):
+                    yield Bond("fixed", (known.parts[1], rail), joint.frames, evidence=("mounted",))

@@ -17,6 +17,7 @@ _STEMS = {
     "pin-slot": "Slot",
     "gear": "Gears",
     "belt": "Belt",
+    "fixed": "Floor",
     "rack": "Rack",
     "helical": "Screw",
 }

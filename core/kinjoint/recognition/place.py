@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
@@ -41,6 +41,13 @@ class Chain:
     @cached_property
     def link_of(self) -> dict[Part, Link]:
         return {part: link for link in self.links for part in link.parts}
+
+    @cached_property
+    def leading_on(self) -> Counter[object]:
+        """For each pair of shapes, how many joints it makes that have further joints on both sides."""
+        inner = {link: joints for link, joints in self.joints_of.items() if len(joints) > 1}
+        readings = {reading for joints in inner.values() for end, reading in joints.items() if end in inner}
+        return Counter(frozenset(part.features for part in reading.parts) for reading in readings)
 
     @cached_property
     def _blocks(self) -> tuple[dict[object, int], nx.Graph]:

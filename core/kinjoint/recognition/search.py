@@ -114,9 +114,13 @@ class Search:
         for step in _STEPS:
             while self._weld(d for d in self._weighed() if d.score < step and not d.ruling):
                 pass
-        while self._weld(self._to_hang_together(decisions := self._weighed())):
-            while self._weld(d for d in self._weighed() if d.score < 0 and not d.ruling):
-                pass
+        while True:
+            decisions = self._weighed(is_last=True)
+            if not (
+                self._weld(d for d in decisions if d.score < 0 and not d.ruling)
+                or self._weld(self._to_hang_together(decisions))
+            ):
+                break
         return Outcome(list(self._between), self._welds, self._with_needed_joints(decisions))
 
     def _obey(self) -> None:
@@ -143,8 +147,8 @@ class Search:
         rulings = sorted((r for r in self._rulings if r.kind != "fixed"), key=lambda r: (r.kind != "free", r.is_users))
         return {frozenset(self._link_of[part] for part in ruling.parts): ruling for ruling in rulings}
 
-    def _weighed(self) -> list[Decision]:
-        """Like pairs get the mean of their scores, and so are read alike."""
+    def _weighed(self, is_last: bool = False) -> list[Decision]:
+        """Like pairs get the mean of their scores, and so are read alike. At the last, no link is still to grow."""
         interfaces, ruled = list(self._interfaces()), self._ruled()
         likely, pending = {}, []
         for ends, options in interfaces:
@@ -152,7 +156,7 @@ class Search:
             joint = _as_ruled(options, ruling) if ruling else next(iter(options.joints), options.passing)
             if joint is not options.passing and (ruling or joint.score > max(_LIKELY, options.passing.score - 1)):
                 likely[ends] = joint.reading
-            elif options.passing.score < 0 and not ruling:
+            elif options.passing.score < 0 and not ruling and not is_last:
                 pending.append((ends, options.interface))
         chain = Chain(self._scales.machine, self._between, likely, pending)
         decisions, alike = list[Decision](), defaultdict(list)

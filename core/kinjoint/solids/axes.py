@@ -146,3 +146,10 @@ def is_round_about(part: Part, line: Line, slack: float) -> bool:
     near = line.radii(part.placed(own.middles)) <= slack
     near &= np.abs(own.directions @ part.matrix[:3, :3].T @ line.direction) > 0.998
     return any(own.axes[index].is_round for index in np.flatnonzero(near).tolist())
+
+
+def holes_along(part: Part, line: Line) -> Array:
+    """A row for each whole hole that is parallel to the line: x and y in the line's frame, and the radius."""
+    bores, surfaces = part.bores(), part.surfaces
+    bores = bores[np.abs(surfaces.axis[bores] @ line.direction) > 0.9999]
+    return np.c_[(surfaces.origin[bores] - line.point) @ line.frame[:3, :2], surfaces.radius[bores]]

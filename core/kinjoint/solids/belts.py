@@ -55,10 +55,11 @@ def find_belts(wheels: Sequence[Wheel], near: Mapping[Part, list[Part]]) -> Iter
 
 
 def _is_a_band(part: Part) -> bool:
-    """It fills little of its box, and has no holes for screws."""
+    """It fills little of its box, is no ring gear, and has no holes for screws."""
     arms = part.features.vertices - part.features.mass[1]
     sides = np.ptp(arms @ np.linalg.svd(arms, full_matrices=False)[2].T, axis=0)
-    return bool(part.volume < _HOLLOW * sides.prod() and not len(part.bores()))
+    is_ring = sides[1] > 0.97 * sides[0]
+    return bool(part.volume < _HOLLOW * sides.prod() and not is_ring and not len(part.bores()))
 
 
 def _wrapped(belt: Part, points: Array, part: Part, wheels: list[Wheel]) -> tuple[Wheel, float] | None:

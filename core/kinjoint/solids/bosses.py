@@ -29,12 +29,15 @@ class Boss:
     radius: float
     block: tuple[float, float]
 
-    def holds(self, points: Array, slack: float) -> Array:
-        """Which of these points, in the shape's coordinates, are on it."""
-        arms = points - self.axis.point
-        heights = arms @ self.axis.direction
+    def holds(self, points: Array) -> bool:
+        """Are these points, in the shape's coordinates, on it? Some may be opposite it, where a servo has its idler."""
+        arms, ends = points - self.axis.point, self.axis.profile[1]
+        # Screws reach into a horn, and beyond it.
+        heights, slack = arms @ self.axis.direction, 0.3 * self.axis.length
         beyond = (heights <= self.block[0] + slack) | (heights >= self.block[1] - slack)
-        return beyond & (norm(arms - heights[:, None] * self.axis.direction) <= 1.15 * self.radius)
+        opposite = (heights <= ends.min() + slack) | (heights >= ends.max() - slack)
+        within = norm(arms - heights[:, None] * self.axis.direction) <= 1.4 * self.radius
+        return bool((within & (beyond | opposite)).mean() > 0.95 and beyond.mean() > 0.15)
 
 
 def bosses_of(part: Part) -> list[Boss]:

@@ -38,7 +38,9 @@ def pinned(reading: Any) -> float:
 def matching_holes(reading: Any) -> float:
     """Holes that meet are there for screws that nobody drew."""
     seats = [pivot.seat for pivot in reading.others if not pivot.fits and pivot.seat and pivot.seat.kind == "holes"]
-    count = sum(ramp(-seat.length / seat.radius, 4, 1) * ramp(max(seat.radii) / seat.radius, 3, 1.6) for seat in seats)
+    # A whole pattern is no chance, though spacers are missing too.
+    farthest = 4 * max(len(seats) - 1, 1)
+    count = sum(ramp(-s.length / s.radius, farthest, 1) * ramp(max(s.radii) / s.radius, 3, 1.6) for s in seats)
     return math.log2(1 + count)
 
 
@@ -129,5 +131,5 @@ def at_teeth(reading: Passing) -> float:
 @evidence("passing", rule="keyed")
 def interlocked(passing: Passing) -> float:
     """Flats bear on each other all round, as those of a spline or of a hexagon in its socket do."""
-    flats = [c.normals[:1] for c in passing.interface.contacts if c.kind == "plane"]
+    flats = [c.normals[:1] for c in (*passing.interface.contacts, *passing.interface.near_misses) if c.kind == "plane"]
     return ramp(len(distinct(np.vstack([np.zeros((0, 3)), *flats]), 0.3)), 4, 6)

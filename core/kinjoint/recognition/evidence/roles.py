@@ -6,15 +6,20 @@ import math
 
 import numpy as np
 
-from kinjoint.geometry.transforms import cross
+from kinjoint.geometry.transforms import cross, norm
 from kinjoint.recognition.evidence.base import evidence, ramp
 from kinjoint.recognition.evidence.names import is_named
 from kinjoint.recognition.evidence.sliding import captive
+from kinjoint.recognition.evidence.turning import face_to_face
 from kinjoint.recognition.links import Link
 from kinjoint.recognition.place import Place, node_of
 from kinjoint.recognition.readings import Ball, Passing, Reading, Slide, Turn
-from kinjoint.solids.axes import Line
+from kinjoint.solids.axes import Line, holes_along
 from kinjoint.solids.features import PLANE
+from kinjoint.solids.racks import Rack
+from kinjoint.solids.teeth import Wheel
+
+_MOST_SEARCHED = 40
 
 
 def _share(link: Link, reading: Reading) -> float:
@@ -158,14 +163,18 @@ def driven_by_a_gear(turn: Turn, place: Place) -> float:
 
 @evidence("passing", rule="drive-shaft")
 def shares_a_gears_shaft(passing: Passing, place: Place) -> float:
-    turns = (Turn(passing.machine, passing.interface, p.row.line, p.radius, p.row) for p in passing.others if p.pins)
+    turns = (
+        Turn(passing.machine, passing.interface, p.row.line, p.radius, p.row)
+        for p in passing.others
+        if p.pins or (p.seat and p.seat.kind == "holes")
+    )
     return max((driven_by_a_gear(turn, place) for turn in turns), default=0.0) if passing.machine.gears else 0.0
 
 
 @evidence("passing")
 def on_one_pin(passing: Passing, place: Place) -> float:
     """They share one row, and other joints on it hold both."""
-    if len(passing.others) != 1:
+    if len(passing.others) != 1 or shares_a_gears_shaft(passing, place):
         return 0.0
     row = passing.others[0].row
     others = ([j for end, j in place.chain.joints_of[link].items() if end not in place.ends] for link in place.ends)
@@ -175,7 +184,19 @@ def on_one_pin(passing: Passing, place: Place) -> float:
 @evidence("passing")
 def both_jointed(passing: Passing, place: Place) -> float:
     """Each has a joint of its own, so neither needs this one to be held."""
-    return float(all(place.further(link) for link in place.ends))
+    return float(all(place.further(link) for link in place.ends) and not _turn_as_one(passing, place))
+
+
+def _turn_as_one(passing: Passing, place: Place) -> bool:
+    """One has only hinges about a line on which the other is hinged to the same link, and they share no pin."""
+    for own, other in (place.ends, place.ends[::-1]):
+        mine, theirs = place.further(own), place.further(other)
+        pairs = [(joint, theirs.get(end)) for end, joint in mine.items()]
+        if pairs and all(
+            isinstance(a, Turn) and isinstance(b, Turn) and a.line.holds(b.line, a.radius / 4) for a, b in pairs
+        ):
+            return not any(pivot.fits for pivot in passing.others)
+    return False
 
 
 @evidence("passing")
@@ -188,7 +209,8 @@ def rubbing(passing: Passing, place: Place) -> float:
             return bool((np.abs(normals @ joint.line.direction) > 0.99).all())
         return isinstance(joint, Slide) and bool((np.abs(normals @ joint.line.direction) < 0.05).all())
 
-    return float(len(normals) > 0 and all(any(map(keeps, place.further(link).values())) for link in place.ends))
+    slip = len(normals) > 0 and all(any(map(keeps, place.further(link).values())) for link in place.ends)
+    return float(slip and not _turn_as_one(passing, place))
 
 
 @evidence("passing", rule="mounted")
@@ -253,3 +275,44 @@ def pair_of_jaws(slide: Slide, place: Place) -> float:
 @evidence("turn")
 def named_idler(turn: Turn, place: Place) -> float:
     return float(place.leaf is not None and is_named("idler", place.leaf.main)) * round_leaf(turn, place)
+
+
+@evidence("turn")
+def as_its_twins(turn: Turn, place: Place) -> float:
+    """It leads nowhere, but the same two shapes make joints elsewhere that do, as a servo and its horn may."""
+    is_horn = place.leaf and (turn.boss or face_to_face(turn))
+    return ramp(place.chain.leading_on[frozenset(part.features for part in turn.parts)], 1, 3) if is_horn else 0.0
+
+
+@evidence("turn", rule="fasteners")
+def holes_in_line(turn: Turn, place: Place) -> float:
+    """What would turn leads nowhere, and its other holes are in line with holes of its carrier, however far off."""
+    if not place.leaf or not turn.row:
+        return 0.0
+    other, own = place.ends[place.leaf is place.ends[0]], holes_along(place.leaf.main, turn.line)
+    own = own[norm(own[:, :2]) > 2 * turn.radius]
+    if len(own) < 2 or len(other.parts) > _MOST_SEARCHED:
+        return 0.0
+    theirs = np.vstack([holes_along(part, turn.line) for part in other.parts])
+    met = (norm(own[:, None, :2] - theirs[:, :2]) < 0.1 * own[:, 2:]) & (
+        np.abs(own[:, 2:] - theirs[:, 2]) < 0.4 * own[:, 2:]
+    )
+    return float(met.any(axis=1).sum() >= 2)
+
+
+@evidence("passing", rule="gears")
+def carry_mates(passing: Passing, place: Place) -> float:
+    """Each carries one of two wheels that mesh, and those must be kept at their distance."""
+    machine, chain = passing.machine, place.chain
+
+    def carriers(wheel: Wheel | Rack) -> set[Link]:
+        joints = chain.joints_of[chain.link_of[wheel.part]].items()
+        return {
+            end for end, joint in joints if isinstance(joint, Turn) and joint.line.holds(wheel.axis, wheel.radius / 5)
+        }
+
+    for wheel, mate in (pair for pairs in machine.gears.values() for pair in pairs):
+        own, theirs = carriers(wheel), carriers(mate)
+        if place.ends[0] in own and place.ends[1] in theirs and own.isdisjoint(theirs):
+            return 1.0
+    return 0.0

@@ -92,7 +92,9 @@ def at_the_end(slide: Slide) -> float:
 def twin_plates(slide: Slide) -> float:
     """Two copies of one part lie side by side on the same pins, as the cheeks of one link do."""
     first, second = slide.parts
-    is_copy = first.features is second.features and slide.line.is_parallel(unit(second.centroid - first.centroid))
+    is_copy = abs(first.volume - second.volume) < 1e-3 * first.volume and slide.line.is_parallel(
+        unit(second.centroid - first.centroid)
+    )
     return float(is_copy and len(slide.rods) > 1)
 
 

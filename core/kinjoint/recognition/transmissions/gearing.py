@@ -29,7 +29,8 @@ def couplings(machine: Machine, outcome: Outcome, frame_on: Framer, joints: Sequ
     ruled = {frozenset(decision.ruling.parts) for decision in outcome.open if decision.ruling}
     for meshing in machine.found.meshings:
         first, second = (outcome.link_of[part] for part in meshing.parts)
-        if first is not second and frozenset(meshing.parts) not in ruled:
+        is_serration = any(_is_serration(wheel, outcome, joints) for wheel in meshing.wheels)
+        if first is not second and frozenset(meshing.parts) not in ruled and not is_serration:
             yield _coupling(meshing, frame_on)
     for belt in machine.found.belts.values():
         yield from _clamped_to(belt, machine, outcome, frame_on, joints)
@@ -100,11 +101,20 @@ def _carriers(wheel: Wheel | Rack, outcome: Outcome, joints: Sequence[Bond]) -> 
     return [other for own, other in ends if own and outcome.link_of[own] is link]
 
 
+def _is_serration(wheel: Wheel | Rack, outcome: Outcome, joints: Sequence[Bond]) -> bool:
+    """Teeth on a link that has joints, and none about which they would be a gear."""
+    is_sector = isinstance(wheel, Wheel) and wheel.axis.radii(wheel.part.centroid) > 0.25 * wheel.radius
+    link = outcome.link_of[wheel.part]
+    is_jointed = any(part in link.parts for joint in joints for part in joint.parts)
+    return bool(is_sector and is_jointed and not _carriers(wheel, outcome, joints))
+
+
 def implied_joints(machine: Machine, outcome: Outcome, frame_on: Framer, joints: Sequence[Bond]) -> list[Bond]:
     """A wheel that meshes must turn on something: on what carries its mate, or else on a frame."""
     link_of, made = outcome.link_of, list[Bond]()
     pairs = [entry for entries in machine.gears.values() for entry in entries]
     pairs = [(wheel, mate) for wheel, mate in pairs if link_of[wheel.part] is not link_of[mate.part]]
+    pairs = [pair for pair in pairs if not any(_is_serration(wheel, outcome, joints) for wheel in pair)]
     for wheel, mate in sorted(pairs, key=lambda pair: not _carriers(pair[1], outcome, joints)):
         if _carriers(wheel, outcome, [*joints, *made]):
             continue
