@@ -10,6 +10,7 @@ from kinjoint.recognition.joints import Mechanism, is_sleeve, natural_type, slee
 from kinjoint.recognition.readings import Slide, Turn
 from kinjoint.recognition.scales import Scales, Weighed
 from kinjoint.recognition.search import Decision, Ruling, Search
+from kinjoint.recognition.transmissions.leads import is_threaded
 from kinjoint.recognition.transmissions.screws import LeadScrew
 from kinjoint.solids.parts import Part
 
@@ -20,6 +21,10 @@ _MOST_TRIED, _MOST_TRIED_IF_LOCKED, _MOST_CHANGES = 10, 24, 4
 _EFFORT, _FEWEST_TRIED = 700, 4
 # A weld this sure is still tried where it may be what locks the machine.
 _FAR = 7.0
+# No measurement says whether a rod that could turn is meant to.
+_SLEEVE_OR_SLIDE = 3.0
+# A joint this sure is not welded because it is locked. The fault lies elsewhere, and a warning says so.
+_SURE_JOINT = 5.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +80,7 @@ def choose(scales: Scales, rulings: list[Ruling]) -> Choice:
 def _welds_for_locked(mechanism: Mechanism) -> list[Ruling]:
     """Joints that the others lock were screws. With their parts as one link, what that meets may read otherwise."""
     decisions = [bond.decision for bond in mechanism.locked if bond.decision]
-    if any(decision.ruling and decision.ruling.is_users for decision in decisions):
+    if any(d.score > _SURE_JOINT or (d.ruling and d.ruling.is_users) for d in decisions):
         return []
     return [Ruling(decision.taken.reading.parts, "fixed") for decision in decisions if decision.taken]
 
@@ -123,9 +128,13 @@ def _other_readings(decision: Decision, is_joint: bool, is_locked: bool) -> Iter
     elif is_joint:
         was = type_of(decision)
         yield was, "fixed", taken, abs(decision.score)
+        if was == "helical" and not is_threaded(taken.reading):
+            yield from ((was, kind, taken, _SLEEVE_OR_SLIDE / 2) for kind in ("cylindrical", "prismatic"))
+        if was == "cylindrical":
+            yield was, "prismatic", taken, _SLEEVE_OR_SLIDE
         if is_locked:
             yield was, "free", taken, decision.score / 2
-        for other in (other for other in options.joints if other is not taken):
+        for other in (other for other in options.joints if other is not taken and was != "helical"):
             if isinstance(taken.reading, Turn) and is_sleeve(other.reading, taken.reading.line):
                 yield was, "cylindrical" if was == "revolute" else "revolute", taken, abs(sleeve_score(other))
             elif isinstance(taken.reading, Slide) and was == "cylindrical" and isinstance(other.reading, Turn):

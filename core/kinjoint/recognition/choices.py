@@ -33,7 +33,7 @@ RULES = (
     "servo-horn",
     "motor",
     "bearing",
-    "belt",
+    "flexible",
     "lead-screw",
 )
 PAIR_TYPES = ("fixed", "free", "revolute", "prismatic", "cylindrical", "spherical", "planar", "pin-slot")

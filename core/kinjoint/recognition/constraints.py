@@ -74,8 +74,14 @@ def _welds(mechanism: Mechanism) -> Iterator[tuple[Bond, Reasons]]:
     for belt in mechanism.machine.found.belts.values():
         yield (
             _fixed((holder_of(belt, mechanism.outcome, mechanism.joints), belt.part), belt.part.centroid),
-            Reasons(("belt",)),
+            Reasons(("flexible",)),
         )
+    found = mechanism.machine.found
+    for wire in found.wires:
+        others = [(pair, part) for pair in found.around[wire] for part in pair.parts if part not in found.flexible]
+        if others:
+            holder = min(others, key=lambda entry: (round(entry[0].distance, 2), -entry[1].volume))[1]
+            yield _fixed((holder, wire), wire.centroid), Reasons(("flexible",))
     for copy, first in mechanism.machine.found.survey.doubles.items():
         yield _fixed((first, copy), first.centroid), Reasons(("double",))
 

@@ -20,6 +20,8 @@ from kinjoint.solids.seats import ENGAGED, Seat
 
 # As a share of the machine's size. The analysis takes the spin of a wider part for a motion.
 _WIDEST_PIN = 0.28
+# As a share of the machine's volume.
+_BULKIEST_PIN = 0.2
 # A wheel is this much wider than its axle, and no thinner than this share of its radius, and no smaller than this.
 _WHEEL_OVER_AXLE, _THINNEST_WHEEL, _SMALLEST_WHEEL = 2.3, 0.12, 0.018
 # In radii: anything longer is a standoff or a roller.
@@ -38,9 +40,11 @@ class Hardware:
         for row in rows:
             for part in row.axes:
                 self.rows_of[part].append(row)
-        kept = {*kept, *(part for meshing in found.meshings for part in meshing.parts), *found.belts}
+        kept = {*kept, *(part for meshing in found.meshings for part in meshing.parts), *found.flexible}
         self.planted: set[frozenset[Part]] = set()
         self._copies = Counter(part.features for part in found.parts)
+        self._volume = sum(part.volume for part in found.parts)
+        self.races: set[Part] = set()
         self.balls = self._balls(kept) if choices.uses("bearing") else {}
         self.row_of: dict[Part, Row] = {}
         for row in rows if choices.uses("pin") else ():
@@ -73,6 +77,8 @@ class Hardware:
     def _is_planted(self, row: Row, part: Part) -> bool:
         """A pin that is butted on, or sunk in, a part with no hole for it belongs to that part."""
         for pair in self._found.around[part] if is_shaft(row, part) and self._choices.uses("embedded") else ():
+            if not self._found.flexible.isdisjoint(pair.parts):
+                continue
             if not pair.seats and not set(pair.parts) <= row.axes.keys() and not self._presses(row, part, pair):
                 ends = (c for c in pair.contacts if c.kind == "plane" and row.line.is_parallel(c.normals[0]))
                 if pair.overlap or any(
@@ -132,7 +138,7 @@ class Hardware:
     def _but_for_hosts(self, row: Row, pieces: list[Part]) -> list[Part]:
         """Where all is round and nothing else is near, as in a bearing or a ram, the largest are the machine."""
         if len(pieces) < len(row.axes):
-            return pieces
+            return [piece for piece in pieces if piece.volume <= _BULKIEST_PIN * self._volume]
         alone = all(set(pair.parts) <= {*pieces, *self.balls} for part in pieces for pair in self._found.around[part])
         return [] if alone else sorted(pieces, key=lambda part: part.volume)[:-1]
 
@@ -177,7 +183,7 @@ class Hardware:
             own = axes_of(hub)
             for row in rows if len(own.axes) > 1 else ():
                 for seat in [seat for seat in row.engaged[hub] if seat.parts[1] is hub and seat.kind == "fit"][:1]:
-                    if grip := self._grip(hub, row, seat.radii, row.heights(seat)[1]):
+                    if grip := self._grip(hub, row, seat.radii, np.sort(row.heights(seat), axis=None)[1:3]):
                         found[hub, row] = grip
         return found
 
@@ -213,7 +219,9 @@ class Hardware:
             centres = np.array([ball.centroid for ball in members])
             radii = norm(centres - centres.mean(axis=0))
             if len(members) >= _FEWEST_BALLS and races and np.ptp(radii) < 0.2 * radii.mean():
-                balls |= dict.fromkeys(members, max(races, key=lambda ring: (ring.volume, ring.index)))
+                largest = sorted(races, key=lambda ring: (-ring.volume, -ring.index))
+                balls |= dict.fromkeys(members, largest[0])
+                self.races |= set(largest[:2])
         return balls
 
 

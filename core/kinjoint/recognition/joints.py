@@ -25,6 +25,7 @@ from kinjoint.recognition.rows import is_shaft
 from kinjoint.recognition.scales import Weighed
 from kinjoint.recognition.search import Decision, Outcome
 from kinjoint.recognition.transmissions.gearing import couplings, implied_joints
+from kinjoint.recognition.transmissions.leads import lead_of
 from kinjoint.recognition.weights import ROLE
 from kinjoint.rigidity.framework import build_framework
 from kinjoint.rigidity.idle import IdleFreedoms
@@ -46,6 +47,8 @@ def type_of(decision: Decision) -> str:
     if decision.ruling:
         return decision.ruling.kind
     reading = decision.taken.reading
+    if lead_of(decision):
+        return "helical"
     if isinstance(reading, Turn):
         if not reading.machine.choices.uses("retained") and not reading.is_held_along:
             return "cylindrical"
@@ -113,7 +116,12 @@ class Mechanism:
         rank = row.number if row else len(self.machine.rows) + min(part.index for part in parts)
         ends = (parts[0], parts[1]) if parts[0].index < parts[1].index else (parts[1], parts[0])
         return Bond(
-            kind, ends, (frame := self._frame(line), frame), decision, ruling.lead if ruling else 0.0, rank=rank
+            kind,
+            ends,
+            (frame := self._frame(line), frame),
+            decision,
+            ruling.lead if ruling and ruling.lead else lead_of(decision) * (kind == "helical"),
+            rank=rank,
         )
 
     @cached_property

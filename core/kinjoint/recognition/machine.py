@@ -31,7 +31,7 @@ class Machine:
         self.hardware = Hardware(found, rows, choices, kept)
         owner = self.hardware.owner
         carried: dict[Part, list[Part]] = {
-            part: [] for part in found.parts if part not in owner and part not in found.belts
+            part: [] for part in found.parts if part not in owner and part not in found.flexible
         }
         for piece, host in owner.items():
             carried[host].append(piece)
@@ -72,6 +72,12 @@ class Machine:
         ]
 
     @cached_property
+    def plainness(self) -> float:
+        """1 for two or three parts, and 0 for a dozen. Pins and screws count half."""
+        count = len(self.links) + len(self.hardware.row_of) / 2
+        return float(np.clip(np.log(14 / count) / np.log(14 / 2.5), 0, 1))
+
+    @cached_property
     def corners(self) -> Array:
         return np.vstack([part.vertices for part in self.found.parts])
 
@@ -95,7 +101,7 @@ class Machine:
         for part in self.found.parts:
             own, surfaces = axes_of(part), part.surfaces
             empty = [n for n, axis in enumerate(own.axes) if axis not in used and (axis.sense < 0).all()]
-            if len(empty) < 2 or part in self.hardware.owner or part in self.found.belts:
+            if len(empty) < 2 or part in self.hardware.owner or part in self.found.flexible:
                 continue
             middles, directions = part.placed(own.middles[empty]), own.directions[empty] @ part.matrix[:3, :3].T
             pivots = np.array([row.line.direction for row in self.hardware.rows_of[part]]).reshape(-1, 3)

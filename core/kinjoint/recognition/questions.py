@@ -15,7 +15,11 @@ from kinjoint.words import listing, number
 
 _MOST = 5
 # In the scores' units: a reading that is this much less likely is not asked about.
-_SURE = 3.5
+import os
+
+_SURE = float(os.environ.get("SURE", 3.5))
+# So much more is asked of a plain model in which nothing moves, for its user expects something to.
+_IF_RIGID = 2.5
 _LABELS = {
     "fixed": "They are fixed to each other",
     "free": "They only pass each other",
@@ -23,6 +27,7 @@ _LABELS = {
     "prismatic": "They slide",
     "cylindrical": "They turn and slide",
     "spherical": "They swivel on a ball",
+    "helical": "One is a screw in the other",
     "pin-slot": "A pin runs in a slot",
 }
 
@@ -30,9 +35,10 @@ _LABELS = {
 def questions(choice: Choice, names: Mapping[Bond, str]) -> tuple[Question, ...]:
     best = choice.mechanism
     about: dict[tuple[object, ...], list[tuple[Change, Mechanism]]] = defaultdict(list)
+    sure = _SURE + _IF_RIGID * best.machine.plainness * (not best.mobility)
     seen: list[Mechanism] = [best]
     for change, other in sorted(choice.others, key=lambda entry: _sureness(best, *entry)):
-        if _sureness(best, change, other) < _SURE and not any(other.moves_as(known) for known in seen):
+        if _sureness(best, change, other) < sure and not any(other.moves_as(known) for known in seen):
             about[change.pairs, change.was].append((change, other))
             seen.append(other)
     close = [_about_pairs(best, others, names) for others in list(about.values())[:_MOST]]
@@ -48,7 +54,15 @@ def _sureness(best: Mechanism, change: Change, other: Mechanism) -> float:
 def _about_pairs(best: Mechanism, others: list[tuple[Change, Mechanism]], names: Mapping[Bond, str]) -> Question:
     pairs, was = others[0][0].pairs, others[0][0].was
     kinds = [(was, best), *((change.kind, other) for change, other in others)]
-    answers = [_Answer(_LABELS[kind], mechanism, [(*pair, kind) for pair in pairs]) for kind, mechanism in kinds]
+    leads = {frozenset(bond.parts): f":{number(bond.value)}" for bond in best.joints if bond.kind == "helical"}
+    answers = [
+        _Answer(
+            _LABELS[kind],
+            mechanism,
+            [(*pair, kind + leads[frozenset(pair)] if kind == "helical" else kind) for pair in pairs],
+        )
+        for kind, mechanism in kinds
+    ]
     like = listing((_between(*pair) for pair in pairs[1:]), len(pairs))
     message = f"How do {pairs[0][0].body.label} and {pairs[0][1].body.label} move against each other?"
     return _question(message + f" The answer also holds for {like}." * (len(pairs) > 1), answers, names)

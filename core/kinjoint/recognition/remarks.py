@@ -21,7 +21,7 @@ def _pairs(pairs: Iterable[tuple[Part, Part]], word: str) -> str:
 def remarks(mechanism: Mechanism) -> Iterator[str]:
     machine, link_of = mechanism.machine, mechanism.outcome.link_of
     yield from machine.found.survey.notes
-    rigid = (pair for pair in machine.found.pairs.values() if machine.found.belts.keys().isdisjoint(pair.parts))
+    rigid = (pair for pair in machine.found.pairs.values() if machine.found.flexible.isdisjoint(pair.parts))
     apart = [pair for pair in rigid if len({link_of[part] for part in pair.parts}) == 2]
     apart = [pair for pair in apart if not pair.meshing and machine.hardware.owner.keys().isdisjoint(pair.parts)]
     if deep := [pair.overlap.parts for pair in apart if pair.overlap]:

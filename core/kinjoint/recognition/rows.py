@@ -102,7 +102,7 @@ class Pivot:
 
 def find_rows(found: Neighbourhood) -> list[Row]:
     """Those with a shaft in a hole come first, each kind in the order of its parts."""
-    seats = [seat for pair in found.pairs.values() for seat in pair.seats if found.belts.keys().isdisjoint(seat.parts)]
+    seats = [seat for pair in found.pairs.values() for seat in pair.seats if found.flexible.isdisjoint(seat.parts)]
     seats.sort(key=lambda seat: (seat.kind != "fit", sorted(part.index for part in seat.parts)))
     joined = nx.utils.UnionFind()
     for seat in seats:

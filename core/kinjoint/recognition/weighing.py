@@ -29,13 +29,13 @@ _LONG, _STICKS_OUT = 0.2, 0.25
 
 
 @lru_cache(maxsize=1)
-def _measured(survey: Survey, has_belts: bool) -> tuple[Neighbourhood, list[Row]]:
-    return (found := Neighbourhood(survey, has_belts)), find_rows(found)
+def _measured(survey: Survey, bends: bool) -> tuple[Neighbourhood, list[Row]]:
+    return (found := Neighbourhood(survey, bends)), find_rows(found)
 
 
 @lru_cache(maxsize=4)
 def _scales(survey: Survey, without: tuple[str, ...], kept: frozenset[Part]) -> Scales:
-    return Scales(Machine(*_measured(survey, "belt" not in without), Choices(without=without), kept))
+    return Scales(Machine(*_measured(survey, "flexible" not in without), Choices(without=without), kept))
 
 
 @lru_cache(maxsize=2)
@@ -46,7 +46,7 @@ def _no_hardware(survey: Survey, without: tuple[str, ...]) -> frozenset[Part]:
     long = [
         (part, row)
         for part, row in machine.hardware.row_of.items()
-        if is_shaft(row, part) and row.axes[part].length > _LONG * machine.size and _sticks_out(row, part)
+        if is_shaft(row, part) and row.axes[part].length > _LONG * machine.size and _sticks_out(row, part, machine)
     ]
     link_of = Search(scales).weld_the_certain().finish().link_of if long else {}
     return kept | {
@@ -54,8 +54,13 @@ def _no_hardware(survey: Survey, without: tuple[str, ...]) -> frozenset[Part]:
     }
 
 
-def _sticks_out(row: Row, shaft: Part) -> bool:
-    holders = [row.span(seat.parts[1]) for seat in row.engaged[shaft] if seat.parts[0] is shaft]
+def _sticks_out(row: Row, shaft: Part, machine: Machine) -> bool:
+    """Of all that holds it but a cap or a nut at its end."""
+    seats = [seat for seat in row.engaged[shaft] if seat.parts[0] is shaft]
+    seats = [
+        seat for seat in seats if len(row.engaged[seat.parts[1]]) > 1 or seat.parts[1] not in machine.hardware.owner
+    ] or seats
+    holders = [row.heights(seat)[1] for seat in seats]
     held = np.ptp(np.clip(holders, *row.span(shaft)))
     return bool(held < (1 - _STICKS_OUT) * row.axes[shaft].length)
 
@@ -80,9 +85,9 @@ def _rulings(survey: Survey, choices: Choices) -> dict[frozenset[Part], Ruling]:
         one, other = (survey.doubles.get(part, part) for part in (by_id[named.body(n).id] for n in (first, second)))
         if one is other:
             raise KinJointError(f"'{first}' and '{second}' are the same part. Give two different ones.")
-        if {one, other} & _measured(survey, choices.uses("belt"))[0].belts.keys():
+        if {one, other} & _measured(survey, choices.uses("flexible"))[0].flexible:
             raise KinJointError(
-                f"One of '{first}' and '{second}' is a belt, which has no joints. Switch off the rule 'belt'."
+                f"One of '{first}' and '{second}' is taken for a belt or a spring. Switch off the rule 'flexible'."
             )
         rulings[frozenset((one, other))] = Ruling((one, other), pair_type(kind)[0], True, lead=pair_type(kind)[1])
     return rulings

@@ -15,7 +15,7 @@ _HOLDING = {
     "screwed-into": -2.5,
     "one-product": -2.5,
 }
-ROLE = {"leads-on": 1.5, "closes-a-loop": 0.7, "small-leaf": -3.0, "trifle": -2.0, "few-parts": 1.5, "held": 6.0}
+ROLE = {"leads-on": 1.5, "closes-a-loop": 0.7, "small-leaf": -3.0, "trifle": -2.0, "few-parts": 2.0, "held": 1.0}
 
 WEIGHTS: dict[str, dict[str, float]] = {
     "turn": {
@@ -29,6 +29,9 @@ WEIGHTS: dict[str, dict[str, float]] = {
         "face-to-face": 0.6,
         "far-apart": -0.8,
         "bearing": 1.2,
+        "on-balls": 2.5,
+        "in-series": -3.0,
+        "bush": -2.0,
         "rounded-ends": 1.4,
         "forked": 1.2,
         "running-clear": 0.5,
@@ -75,7 +78,7 @@ WEIGHTS: dict[str, dict[str, float]] = {
         "no-travel": -4.5,
         "on-a-turning-shaft": -6.0,
         "pushed": 3.0,
-        "few-parts": 0.5,
+        "few-parts": 1.0,
         "screwed-tight": -6.0,
         "pulls-out": 5.5,
         "no-drawer": _NEVER,
@@ -84,6 +87,9 @@ WEIGHTS: dict[str, dict[str, float]] = {
         "short-guide": -1.5,
         "on-a-screw": -2.5,
         "plate": -2.0,
+        "sprung": 3.0,
+        "between-stops": 1.3,
+        "projects": 1.2,
         "is-a-rack": 6.0,
         "twin-plates": -4.0,
         "pair-of-jaws": 4.0,
@@ -96,7 +102,7 @@ WEIGHTS: dict[str, dict[str, float]] = {
         **_HOLDING,
         **ROLE,
         "closes-a-loop": 1.9,
-        "few-parts": 2.7,
+        "few-parts": 3.0,
         "long-slot": 3.2,
         "screw-in-slot": -3.5,
         "cannot-turn": -4.0,
@@ -119,6 +125,7 @@ WEIGHTS: dict[str, dict[str, float]] = {
         "both-set": -9.0,
         "both-jointed": 1.5,
         "carry-mates": -5.0,
+        "closed-jaws": 5.0,
         "rubbing": 2.0,
         "on-one-floor": -6.0,
     },

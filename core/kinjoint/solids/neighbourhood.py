@@ -21,6 +21,7 @@ from kinjoint.solids.seats import Seat, Socket, seats, sockets
 from kinjoint.solids.survey import Survey, exact_contacts
 from kinjoint.solids.teeth import find_wheels
 from kinjoint.solids.travel import Room, distance, room
+from kinjoint.solids.wires import is_wire
 
 # As a share of the smaller part's size: parts whose boxes are further apart are no neighbours.
 _NEAR = 0.15
@@ -66,7 +67,7 @@ class Pair:
 
 
 class Neighbourhood:
-    def __init__(self, survey: Survey, has_belts: bool = True) -> None:
+    def __init__(self, survey: Survey, bends: bool = True) -> None:
         self.survey, self.parts = survey, survey.distinct
         self.pairs: dict[tuple[Part, Part], Pair] = {}
         margins = np.array([_NEAR * part.features.size for part in self.parts]) + (survey.clearance.fixed or 0.0)
@@ -84,7 +85,10 @@ class Neighbourhood:
             near[a].append(b)
             near[b].append(a)
         self.wheels = find_wheels(self.parts)
-        self.belts = {belt.part: belt for belt in find_belts(self.wheels, near if has_belts else {})}
+        self.belts = {belt.part: belt for belt in find_belts(self.wheels, near if bends else {})}
+        wires = {features for features in {part.features for part in self.parts} if bends and is_wire(features)}
+        self.wires = [part for part in self.parts if part.features in wires and part not in self.belts and near[part]]
+        self.flexible = {*self.belts, *self.wires}
         self.racks = find_racks([part for part in self.parts if part not in self.belts])
         wheels = [wheel for wheel in self.wheels if wheel.part not in self.belts]
         self.meshings = find_meshings(wheels, self.racks, near)

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 
 import numpy as np
 
-from kinjoint.geometry.transforms import norm
+from kinjoint.geometry.transforms import cross, norm, unit
 from kinjoint.recognition.evidence.base import evidence, ramp
 from kinjoint.recognition.readings import ADJACENT, Ball, Passing, Reading, Slide, Slot, Turn
 from kinjoint.solids.guides import distinct
@@ -131,5 +132,8 @@ def at_teeth(reading: Passing) -> float:
 @evidence("passing", rule="keyed")
 def interlocked(passing: Passing) -> float:
     """Flats bear on each other all round, as those of a spline or of a hexagon in its socket do."""
-    flats = [c.normals[:1] for c in (*passing.interface.contacts, *passing.interface.near_misses) if c.kind == "plane"]
-    return ramp(len(distinct(np.vstack([np.zeros((0, 3)), *flats]), 0.3)), 4, 6)
+    touches = (*passing.interface.contacts, *passing.interface.near_misses)
+    normals = distinct(np.vstack([np.zeros((0, 3)), *(c.normals[:1] for c in touches if c.kind == "plane")]), 0.3)
+    axes = (cross(first, second) for first, second in itertools.combinations(normals[:5], 2))
+    around = (int((np.abs(normals @ unit(axis)) < 0.05).sum()) for axis in axes if norm(axis) > 0.2)
+    return ramp(max(around, default=0), 4, 6) if len(normals) > 4 else 0.0

@@ -9,13 +9,15 @@ import numpy as np
 from kinjoint.geometry.transforms import cross, norm
 from kinjoint.recognition.evidence.base import evidence, ramp
 from kinjoint.recognition.evidence.names import is_named
-from kinjoint.recognition.evidence.sliding import captive
-from kinjoint.recognition.evidence.turning import face_to_face
+from kinjoint.recognition.evidence.sliding import captive, in_a_channel
+from kinjoint.recognition.evidence.turning import face_to_face, on_balls
 from kinjoint.recognition.links import Link
 from kinjoint.recognition.place import Place, node_of
 from kinjoint.recognition.readings import Ball, Passing, Reading, Slide, Turn
 from kinjoint.solids.axes import Line, holes_along
+from kinjoint.solids.bosses import bosses_of
 from kinjoint.solids.features import PLANE
+from kinjoint.solids.parts import Part
 from kinjoint.solids.racks import Rack
 from kinjoint.solids.teeth import Wheel
 
@@ -40,7 +42,7 @@ def closes_a_loop(reading: Reading, place: Place) -> float:
 @evidence("turn", "slide", "ball", "slot", rule="split-pin")
 def small_leaf(reading: Reading, place: Place) -> float:
     """What would move is a trifle, and leads nowhere."""
-    return ramp(math.log2(_share(place.leaf, reading)), -2.3, -4) if place.leaf else 0.0
+    return ramp(math.log2(_share(place.leaf, reading)), -2.3, -4) if place.leaf and not held(reading, place) else 0.0
 
 
 @evidence("turn", "slide", "ball", "slot")
@@ -51,8 +53,8 @@ def trifle(reading: Reading, place: Place) -> float:
 
 @evidence("turn", "slide", "ball", "slot")
 def few_parts(reading: Reading, place: Place) -> float:
-    """Of two or three parts, each was drawn for what it does."""
-    return ramp(len(reading.machine.links), 6, 2)
+    """In a model of a few parts and no screws, each was drawn as a part of its own because it moves."""
+    return reading.machine.plainness
 
 
 @evidence("turn", "slide", "ball", "slot")
@@ -80,7 +82,7 @@ def _is_wheel(link: Link, turn: Turn) -> float:
 @evidence("turn", rule="pin")
 def round_leaf(turn: Turn, place: Place) -> float:
     """Its turn would not show, and moves nothing else."""
-    return ramp(place.leaf.roundness(turn.line, turn.radius), 0.6, 0.9) if place.leaf else 0.0
+    return ramp(place.leaf.roundness(turn.line, turn.radius), 0.6, 0.9) if place.leaf and not held(turn, place) else 0.0
 
 
 @evidence("turn")
@@ -91,18 +93,19 @@ def wheel(turn: Turn, place: Place) -> float:
 @evidence("turn")
 def lever(turn: Turn, place: Place) -> float:
     """What turns reaches out to one side."""
-    if not place.leaf:
-        return 0.0
-    return ramp(float(turn.line.radii(place.leaf.centroid)) / place.leaf.size, 0.05, 0.25)
+    return _reach(place.leaf, turn) if place.leaf else 0.0
+
+
+def _reach(link: Link, turn: Turn) -> float:
+    return ramp(float(turn.line.radii(link.centroid)) / link.size, 0.05, 0.25)
 
 
 @evidence("turn", rule="pin")
 def spacer(turn: Turn, place: Place) -> float:
     """It lies between two others on the same row, and has no joint but those."""
-    leaf = place.leaf
-    return float(leaf is not None and len(place.chain.joints_of[leaf]) > 1 and not _is_wheel(leaf, turn)) * (
-        1 - lever(turn, place)
-    )
+    between = [link for link in place.ends if len(place.chain.joints_of[link]) > 1 and place.leads_nowhere(link)]
+    between *= not on_balls(turn)
+    return max((1 - _reach(link, turn) for link in between if not _is_wheel(link, turn)), default=0.0)
 
 
 @evidence("turn", rule="motor")
@@ -113,7 +116,7 @@ def loose_motor(turn: Turn, place: Place) -> float:
     block, hardware = place.chain.link_of[turn.boss[0]], turn.machine.hardware.owner
     is_alone = all(part is turn.boss[0] or part in hardware for part in block.parts) and place.leads_nowhere(block)
     is_peg = any(seat.length > seat.radius for pivot in turn.pivots[:1] for seat in pivot.fits) and not turn.is_keyed
-    return float(is_alone and not is_peg)
+    return float(is_alone and not is_peg) * ramp(_share(block, turn), 0.5, 0.3) * (1 - turn.machine.plainness)
 
 
 @evidence("turn")
@@ -158,7 +161,11 @@ def driven_by_a_gear(turn: Turn, place: Place) -> float:
     own, other, mates = ends
     if {place.chain.link_of[mate.part] for _, mate in turn.machine.wheels_on(other, turn.line)} & set(mates):
         return 0.0
-    return float(any(_carries_mate(turn, place, link) for link in place.chain.joints_of[own] if link is not other))
+    carriers = [link for link in place.chain.joints_of[own] if link is not other and _carries_mate(turn, place, link)]
+    # What has many pivots, or is about to join the carrier, is another piece of the frame.
+    pivots = {node_of(joint) for joint in place.further(other).values()}
+    is_frame = any(link in place.chain.pending[other] for link in carriers)
+    return ramp(len(pivots), 4, 2) if carriers and not is_frame else 0.0
 
 
 @evidence("passing", rule="drive-shaft")
@@ -176,7 +183,9 @@ def on_one_pin(passing: Passing, place: Place) -> float:
     """They share one row, and other joints on it hold both."""
     if len(passing.others) != 1 or shares_a_gears_shaft(passing, place):
         return 0.0
-    row = passing.others[0].row
+    row, seat = passing.others[0].row, passing.others[0].seat
+    if seat and seat.kind == "butt" and not passing.others[0].pins:
+        return 0.0
     others = ([j for end, j in place.chain.joints_of[link].items() if end not in place.ends] for link in place.ends)
     return float(all(any(isinstance(joint, Turn) and joint.row is row for joint in joints) for joints in others))
 
@@ -235,7 +244,11 @@ def on_a_turning_shaft(slide: Slide, place: Place) -> float:
     """The guide is a shaft that turns, so its flats or its key are there to drive a hub."""
     turns = [joint for link in place.ends for joint in place.further(link).values() if isinstance(joint, Turn)]
     lines = [turn.line for turn in turns if slide.walls or len(slide.rods) > 1]
-    lines += [w.axis for w in slide.machine.found.wheels if any(w.part in link.parts for link in place.ends)]
+    lines += [
+        w.axis
+        for w in slide.machine.found.wheels
+        if w.part in slide.machine.gears and any(w.part in link.parts for link in place.ends)
+    ]
     guides = [Line(rod.centre, slide.line.direction) for rod in slide.rods] or [slide.line]
     return float(all(any(line.holds(guide, slide.width / 2) for line in lines) for guide in guides))
 
@@ -252,7 +265,7 @@ def pushed(slide: Slide, place: Place) -> float:
         normal = cross(joint.line.direction, slide.line.direction)
         return bool(abs((joint.line.point - slide.line.point) @ normal) < slide.width / 4)
 
-    if slide.travel < 0.15 * slide.width:
+    if slide.travel < 0.15 * slide.width or not place.chain.in_loop(place.ends, slide):
         return 0.0
     around = (place.further(link).values() for link in place.ends)
     return float(any(0 < len(joints) <= 2 and all(map(is_across, joints)) for joints in around))
@@ -260,16 +273,32 @@ def pushed(slide: Slide, place: Place) -> float:
 
 @evidence("slide")
 def pair_of_jaws(slide: Slide, place: Place) -> float:
-    """A copy of the slider faces it on the same guide."""
+    """A mirror image of the slider faces it close by, on the same guide."""
+    if not (captive(slide) or in_a_channel(slide)):
+        return 0.0
     for own, guide in (slide.parts, slide.parts[::-1]):
-        for pair in slide.machine.found.around[guide]:
-            (twin,) = set(pair.parts) - {guide}
-            if twin is not own and twin.features is own.features and pair.contacts:
-                turn = twin.matrix[:3, :3] @ own.matrix[:3, :3].T
-                faces_it = (turn @ slide.line.direction) @ slide.line.direction < -0.99
-                if faces_it and len(place.chain.link_of[own].parts) > 1 and captive(slide):
-                    return 1.0
+        met = (part for pair in slide.machine.found.around[guide] if pair.contacts for part in pair.parts)
+        if any(_are_jaws(own, twin, slide.line) for twin in met):
+            return 1.0
     return 0.0
+
+
+def _are_jaws(first: Part, second: Part, line: Line) -> bool:
+    if first is second or abs(first.volume - second.volume) > 0.01 * first.volume or bosses_of(first):
+        return False
+    heights = [line.heights(part.vertices) for part in (first, second)]
+    middles = [(each.min() + each.max()) / 2 for each in heights]
+    leans = [float(line.heights(part.centroid)) - middle for part, middle in zip((first, second), middles, strict=True)]
+    is_mirrored = abs(sum(leans)) < 0.1 * abs(leans[0]) and abs(leans[0]) > 0.003 * np.ptp(heights[0])
+    turn, apart = second.matrix[:3, :3] @ first.matrix[:3, :3].T, abs(middles[1] - middles[0])
+    is_turned = first.features is second.features and (turn @ line.direction) @ line.direction < -0.99
+    return bool((is_turned or (is_mirrored and apart > 0.5 * np.ptp(heights[0]))) and apart < 2 * first.features.size)
+
+
+@evidence("passing")
+def closed_jaws(passing: Passing, place: Place) -> float:
+    slides = (joint for joint in place.further(place.ends[0]).values() if isinstance(joint, Slide))
+    return float(any(_are_jaws(*passing.parts, slide.line) for slide in slides))
 
 
 @evidence("turn")
@@ -315,4 +344,27 @@ def carry_mates(passing: Passing, place: Place) -> float:
         own, theirs = carriers(wheel), carriers(mate)
         if place.ends[0] in own and place.ends[1] in theirs and own.isdisjoint(theirs):
             return 1.0
+    return 0.0
+
+
+@evidence("turn", rule="seated")
+def bush(turn: Turn, place: Place) -> float:
+    """It is round, leads nowhere, and is a short tube or is hidden in its bore."""
+    seats = [seat for pivot in turn.pivots[:1] for seat in pivot.fits[:1] if not pivot.pins]
+    for seat in (seat for seat in seats if place.leaf and seat.parts[0] is place.leaf.main):
+        axis = seat.axes[0]
+        is_tube = (
+            bool((axis.radius[axis.sense < 0] > 0.4 * axis.outer_radius).any()) and axis.length < 4 * axis.outer_radius
+        )
+        return max(ramp(seat.length / axis.length, 0.7, 0.9), is_tube) * round_leaf(turn, place) * (1 - on_balls(turn))
+    return 0.0
+
+
+@evidence("turn")
+def in_series(turn: Turn, place: Place) -> float:
+    """One link has just two hinges, on one line, between two others that do not meet. One of them is enough."""
+    for link in place.ends:
+        ends = list(place.chain.joints_of[link])
+        if len(ends) == 2 and place.leads_nowhere(link) and ends[1] not in place.chain.joints_of[ends[0]]:
+            return float(all(len(place.chain.joints_of[end]) > 1 for end in ends)) * _reach(link, turn)
     return 0.0

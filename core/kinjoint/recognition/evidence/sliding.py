@@ -10,6 +10,7 @@ from kinjoint.geometry.transforms import frame_along, unit
 from kinjoint.recognition.evidence.base import evidence, ramp
 from kinjoint.recognition.readings import Slide, Slot
 from kinjoint.recognition.rows import is_shaft
+from kinjoint.solids.axes import Line
 
 # In millimetres: faces that are clamped together have less play.
 _PRESSED = 0.02
@@ -177,3 +178,30 @@ def is_a_rack(slide: Slide) -> float:
     """One has teeth along the guide, and no screw holds it to the other."""
     racks = (rack for rack in slide.machine.found.racks if rack.axis.is_parallel(slide.line.direction))
     return float(any(rack.part in slide.parts and not slide.others for rack in racks))
+
+
+@evidence("slide", rule="flexible")
+def sprung(slide: Slide) -> float:
+    """A spring lies along the guide, and near both."""
+    found, sides = slide.machine.found, slide.interface.sides
+    for wire in found.wires:
+        near = {sides.get(part) for pair in found.around[wire] if pair.apart == 0 for part in pair.parts}
+        radii = Line(wire.centroid, slide.line.direction).radii(wire.vertices)
+        if near >= {0, 1} and np.quantile(radii, 0.1) > 0.5 * radii.max():
+            return 1.0
+    return 0.0
+
+
+@evidence("slide", rule="room-to-slide")
+def between_stops(slide: Slide) -> float:
+    """It has a stroke that was drawn: some way to go in each direction, and then a stop."""
+    ways = slide.room.ahead, slide.room.behind
+    return float(max(ways) < np.inf and min(ways) > 0.2 * slide.width) * ramp(slide.travel / slide.width, 0.8, 1.6)
+
+
+@evidence("slide", rule="room-to-slide")
+def projects(slide: Slide) -> float:
+    """In a plain model, a rod that stands well out of its bore at both ends was drawn so for its stroke."""
+    ways = min(slide.run.ahead, slide.room.ahead), min(slide.run.behind, slide.room.behind)
+    is_own = len(slide.rods) == 1 and not slide.rods[0].pins
+    return float(is_own and min(ways) > 0.3 * slide.width) * ramp(slide.machine.plainness, 0.2, 0.6)

@@ -58,10 +58,15 @@ def far_apart(turn: Turn) -> float:
 
 @evidence("turn", rule="bearing")
 def bearing(turn: Turn) -> float:
-    """A ring lies between the shaft and its housing, or balls do."""
-    if any(part in turn.machine.hardware.balls for pair, _ in turn.interface.pairs for part in pair.parts):
-        return 1.0
+    """A ring lies between the shaft and its housing."""
     return float(any(_is_ring(pivot, pin) for pivot in turn.pivots for pin in pivot.pins))
+
+
+@evidence("turn", rule="bearing")
+def on_balls(turn: Turn) -> float:
+    """Balls or rollers run between the two. A cage only goes along."""
+    hardware, pairs = turn.machine.hardware, (pair.parts for pair, _ in turn.interface.pairs)
+    return float(any(a in hardware.balls and b in hardware.races for pair in pairs for a, b in (pair, pair[::-1])))
 
 
 def _is_ring(pivot: Pivot, pin: Part) -> bool:
@@ -111,7 +116,10 @@ def blocked(turn: Turn) -> float:
     hardware = turn.machine.hardware.owner.keys()
     # Parts that are drawn through each other were not drawn with care for what stops them.
     is_careless = any(pair.overlap and hardware.isdisjoint(pair.parts) for pair, _ in turn.interface.pairs)
-    return ramp(math.degrees(turn.room.ahead + turn.room.behind), 22, 6) * (0.4 if is_careless else 1.0)
+    # Nor was a plain model, where it has a pivot of its own and no key.
+    is_pivot = any(pivot.fits and not pivot.pins for pivot in turn.pivots[:1]) and not turn.is_keyed
+    doubt = max(0.6 * is_careless, 0.6 * turn.machine.plainness * is_pivot)
+    return ramp(math.degrees(turn.room.ahead + turn.room.behind), 22, 6) * (1 - doubt)
 
 
 @evidence("turn")

@@ -62,7 +62,7 @@ def _clamped_to(
     held = {}
     for pair in machine.found.around[belt.part] if holder else ():
         points = [contact.points for contact in pair.contacts] + ([pair.overlap.points] if pair.overlap else [])
-        for part in set(pair.parts) - machine.found.belts.keys() if points else ():
+        for part in set(pair.parts) - machine.found.flexible if points else ():
             held[outcome.link_of[part]] = part, np.vstack(points).mean(axis=0)
     for slide in (joint for joint in joints if joint.kind == "prismatic" and holder):
         links, along = {outcome.link_of[part] for part in slide.parts if part}, slide.line.direction

@@ -13,6 +13,7 @@ from kinjoint.recognition.links import Link
 from kinjoint.recognition.readings import Slide
 from kinjoint.recognition.rows import Row
 from kinjoint.recognition.search import Ruling
+from kinjoint.recognition.transmissions.leads import usual_lead
 from kinjoint.solids.axes import Line
 from kinjoint.solids.bosses import bosses_of
 from kinjoint.solids.parts import Part
@@ -20,8 +21,6 @@ from kinjoint.solids.threads import thread_of
 
 # A lead screw is this many times as long as it is thick, and as its nut.
 _SLENDER, _OVER_NUT = 5.0, 2.0
-# Diameters and their usual pitches: metric threaded rod, and then trapezoidal screws.
-_USUAL = {3: 0.5, 4: 0.7, 5: 0.8, 6: 1.0, 8: 2.0, 10: 2.0, 12: 3.0, 16: 4.0, 24: 5.0, 32: 6.0}
 
 
 @dataclass(frozen=True)
@@ -79,7 +78,7 @@ def _on_row(mechanism: Mechanism, row: Row, links: list[Link]) -> LeadScrew | No
     if not nuts or not carriers or not (thread or _is_driven(mechanism, row, rod, links)):
         return None
     nut = min(nuts, key=lambda seat: (thread_of(seat.parts[1], seat.axes[1]) is None, abs(seat.play)))
-    usual = _USUAL[min(_USUAL, key=lambda diameter: abs(diameter - 2 * nut.radii[0]))]
+    usual = usual_lead(nut.radii[0])
     carrier = max(carriers, key=lambda part: (not row.axes[part].is_round, part.volume))
     line = Line(row.line.at(float(row.line.heights(nut.line.point))), row.line.direction)
     return LeadScrew(rod, nut.parts[1], carrier, line, thread.lead if thread else usual, thread is not None)
