@@ -21,6 +21,8 @@ _MOST_TRIED, _MOST_TRIED_IF_LOCKED, _MOST_CHANGES = 10, 24, 4
 _EFFORT, _FEWEST_TRIED = 700, 4
 # A weld this sure is still tried where it may be what locks the machine.
 _FAR = 7.0
+# Joints that score less than this together are more likely screws than a linkage.
+_WORTH_UNLOCKING = 6.0
 # No measurement says whether a rod that could turn is meant to.
 _SLEEVE_OR_SLIDE = 3.0
 # A joint this sure is not welded because it is locked. The fault lies elsewhere, and a warning says so.
@@ -88,12 +90,16 @@ def _welds_for_locked(mechanism: Mechanism) -> list[Ruling]:
 def _gain(best: Mechanism, change: Change, other: Mechanism) -> float:
     """Splitting a link repeats its joints, which earns nothing new. Only an unlocked machine makes up for a margin."""
     gain = other.total - best.total
-    if len(other.moving) > len(best.moving) + len(change.pairs) and len(other.locked) < len(best.locked):
-        return gain
+    if len(other.moving) > len(best.moving) + len(change.pairs):
+        at_stake = sum(max(bond.decision.score, 0.0) for bond in best.locked if bond.decision)
+        if len(other.locked) < len(best.locked) and at_stake > _WORTH_UNLOCKING:
+            return gain
+        if change.kind == "free" and gain > _WORTH_UNLOCKING and other.mobility <= best.mobility + 1:
+            return gain - _WORTH_UNLOCKING * change.margin
     if change.kind != "fixed" and other.mobility < best.mobility and len(other.locked) <= len(best.locked):
         return gain - max(change.margin, 0.0) * len(change.pairs)
     ruled = [d.score for d in other.outcome.open if d.ruling and d.moves and d.ruling.parts in change.pairs]
-    return min(gain, min(ruled, default=0.0) - change.margin)
+    return min(gain, min(ruled, default=0.0) - change.margin - max(other.mobility - best.mobility - 1, 0))
 
 
 def _changes(scales: Scales, mechanism: Mechanism) -> list[Change]:

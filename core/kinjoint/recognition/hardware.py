@@ -75,8 +75,13 @@ class Hardware:
         return not self._is_planted(row, part) and not self._is_keyed(row, part) and not self._is_wheel(row, part)
 
     def _is_planted(self, row: Row, part: Part) -> bool:
-        """A pin that is butted on, or sunk in, a part with no hole for it belongs to that part."""
-        for pair in self._found.around[part] if is_shaft(row, part) and self._choices.uses("embedded") else ():
+        """A pin that is butted on, or sunk in, a part with no hole for it belongs to that part.
+
+        One that lies in two parts has its work already.
+        """
+        holders = {seat.parts[1] for seat in row.engaged[part] if not seat.axes[1].is_round} - {part}
+        is_free = len(holders) < 2 and is_shaft(row, part) and self._choices.uses("embedded")
+        for pair in self._found.around[part] if is_free else ():
             if not self._found.flexible.isdisjoint(pair.parts):
                 continue
             if not pair.seats and not set(pair.parts) <= row.axes.keys() and not self._presses(row, part, pair):
@@ -124,6 +129,8 @@ class Hardware:
         axis, seats = row.axes[part], row.engaged[part]
         inner = [seat for hub in seats if hub.parts[1] is part for seat in row.engaged[hub.parts[0]]]
         axle = min((seat.radii[seat.parts[0] is part] for seat in (*seats, *inner)), default=float(axis.radius.min()))
+        hubs = (seat.axes[0] for seat in seats if seat.parts[1] is part and seat.axes[0].is_round)
+        axle = min([axle, *(hub.radius[hub.sense < 0].min(initial=axle) for hub in hubs)])
         radii, heights = axis.profile
         return (
             axis.outer_radius >= max(_WHEEL_OVER_AXLE * axle, _SMALLEST_WHEEL * self._found.survey.size)
@@ -173,7 +180,14 @@ class Hardware:
         from_end = max(min(spans.min() - low, high - spans.max()), 0) / (high - low)
         from_both = max(spans.min() - low, high - spans.max(), 0) / (high - low)
         gripped = self.set_screws.get((other, row), 0) == 1
-        return (1, gripped, -round(from_end, 1), -round(seat.play / seat.radius, 2), -round(from_both, 1), other.volume)
+        return (
+            1,
+            gripped,
+            -round(from_end, 2 if high - low > 20 * seat.radius else 1),
+            -round(seat.play / seat.radius, 2),
+            -round(from_both, 1),
+            other.volume,
+        )
 
     @cached_property
     def set_screws(self) -> dict[tuple[Part, Row], float]:

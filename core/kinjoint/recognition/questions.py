@@ -15,11 +15,12 @@ from kinjoint.words import listing, number
 
 _MOST = 5
 # In the scores' units: a reading that is this much less likely is not asked about.
-import os
-
-_SURE = float(os.environ.get("SURE", 3.5))
+_SURE = 2.5
+# Once there is a doubt, the user looks at the machine anyway, and readings this far off are offered too.
+_WORTH_OFFERING = 4.5
 # So much more is asked of a plain model in which nothing moves, for its user expects something to.
-_IF_RIGID = 2.5
+_IF_RIGID = 4.0
+_MOST_BY_THE_WHOLE = 3.5
 _LABELS = {
     "fixed": "They are fixed to each other",
     "free": "They only pass each other",
@@ -36,6 +37,8 @@ def questions(choice: Choice, names: Mapping[Bond, str]) -> tuple[Question, ...]
     best = choice.mechanism
     about: dict[tuple[object, ...], list[tuple[Change, Mechanism]]] = defaultdict(list)
     sure = _SURE + _IF_RIGID * best.machine.plainness * (not best.mobility)
+    if choice.screws or any(_sureness(best, *entry) < sure and not entry[1].moves_as(best) for entry in choice.others):
+        sure = max(sure, _WORTH_OFFERING)
     seen: list[Mechanism] = [best]
     for change, other in sorted(choice.others, key=lambda entry: _sureness(best, *entry)):
         if _sureness(best, change, other) < sure and not any(other.moves_as(known) for known in seen):
@@ -48,7 +51,7 @@ def questions(choice: Choice, names: Mapping[Bond, str]) -> tuple[Question, ...]
 def _sureness(best: Mechanism, change: Change, other: Mechanism) -> float:
     """A change that would lock other joints, or set false ones free, is further off than its own margin says."""
     whole = (best.total - other.total) / len(change.pairs)
-    return (max(change.margin, 0.0) + min(max(whole, 0.0), change.margin + _SURE)) / 2
+    return (max(change.margin, 0.0) + min(max(whole, 0.0), change.margin + _MOST_BY_THE_WHOLE)) / 2
 
 
 def _about_pairs(best: Mechanism, others: list[tuple[Change, Mechanism]], names: Mapping[Bond, str]) -> Question:

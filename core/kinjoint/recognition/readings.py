@@ -14,7 +14,7 @@ import numpy as np
 from kinjoint.geometry.transforms import Array, norm
 from kinjoint.recognition.links import Interface
 from kinjoint.recognition.machine import Machine
-from kinjoint.recognition.rows import Pivot, Row
+from kinjoint.recognition.rows import Pivot, Row, is_shaft
 from kinjoint.solids.axes import Line, is_round_about
 from kinjoint.solids.bosses import Boss
 from kinjoint.solids.contact import Contact
@@ -205,6 +205,11 @@ class Slide(Reading):
     def _along_rod(self, rod: Pivot) -> Array | None:
         row, spans = rod.row, [list[Array](), list[Array]()]
         sides = self.interface.sides
+        # A rod that a third link holds counts for the one of these two that is nearer to its end.
+        for shaft in (pin for pin in rod.pins if pin not in sides and is_shaft(row, pin)):
+            ends = np.array(row.span(shaft))
+            nearer = min(rod.parts, key=lambda part: np.abs(np.array(row.span(part)) - ends).min())
+            sides = sides | {shaft: sides[nearer]}
         for seat in row.seats:
             if seat.kind in ("fit", "thick", "saddle") and {sides.get(part) for part in seat.parts} == {0, 1}:
                 for part, axis, radius in zip(seat.parts, seat.axes, seat.radii, strict=True):

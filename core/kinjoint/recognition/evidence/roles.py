@@ -115,8 +115,14 @@ def loose_motor(turn: Turn, place: Place) -> float:
         return 0.0
     block, hardware = place.chain.link_of[turn.boss[0]], turn.machine.hardware.owner
     is_alone = all(part is turn.boss[0] or part in hardware for part in block.parts) and place.leads_nowhere(block)
+    is_base = turn.boss[0] in turn.machine.feet or block.volume > 0.25 * sum(link.volume for link in place.chain.links)
     is_peg = any(seat.length > seat.radius for pivot in turn.pivots[:1] for seat in pivot.fits) and not turn.is_keyed
-    return float(is_alone and not is_peg) * ramp(_share(block, turn), 0.5, 0.3) * (1 - turn.machine.plainness)
+    return (
+        float(is_alone and not is_peg)
+        * ramp(_share(block, turn), 0.5, 0.3)
+        * (1 - turn.machine.plainness)
+        * (not is_base)
+    )
 
 
 @evidence("turn")
@@ -367,4 +373,16 @@ def in_series(turn: Turn, place: Place) -> float:
         ends = list(place.chain.joints_of[link])
         if len(ends) == 2 and place.leads_nowhere(link) and ends[1] not in place.chain.joints_of[ends[0]]:
             return float(all(len(place.chain.joints_of[end]) > 1 for end in ends)) * _reach(link, turn)
+    return 0.0
+
+
+@evidence("passing", rule="end-stop")
+def is_a_stop(passing: Passing, place: Place) -> float:
+    """One has slid up to the other, which lies against its guide."""
+    normals = [contact.normals[0] for contact in passing.interface.contacts if contact.kind == "plane"]
+    for own, other in (place.ends, place.ends[::-1]):
+        for guide, joint in place.further(own).items():
+            is_ahead = isinstance(joint, Slide) and normals and all(map(joint.line.is_parallel, normals))
+            if is_ahead and guide in place.chain.pending[other]:
+                return 1.0
     return 0.0

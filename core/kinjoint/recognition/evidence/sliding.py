@@ -175,9 +175,12 @@ def stout_pin(slot: Slot) -> float:
 
 @evidence("slide", rule="gears")
 def is_a_rack(slide: Slide) -> float:
-    """One has teeth along the guide, and no screw holds it to the other."""
+    """One has teeth along the guide that suit a wheel, and no screw holds it to the other."""
     racks = (rack for rack in slide.machine.found.racks if rack.axis.is_parallel(slide.line.direction))
-    return float(any(rack.part in slide.parts and not slide.others for rack in racks))
+    shapes = {rack.part.features for rack in slide.machine.found.racks}
+    pitches = np.array([wheel.pitch for wheel in slide.machine.found.wheels if wheel.part.features not in shapes])
+    driven = (rack for rack in racks if (np.abs(pitches - rack.pitch) < 0.2 * rack.pitch).any())
+    return float(not slide.others and any(rack.part in slide.parts for rack in driven))
 
 
 @evidence("slide", rule="flexible")

@@ -20,6 +20,8 @@ from kinjoint.solids.teeth import Wheel
 
 # The frame on a line, and with an x axis if one is given. Lines that are nearly parallel come out exactly so.
 Framer = Callable[..., Array]
+# As a share of its link's volume: a wheel that is less does not turn that link.
+_LEAST_OF_LINK = 0.03
 IMPLIED = "implied-frame"
 
 
@@ -116,9 +118,10 @@ def implied_joints(machine: Machine, outcome: Outcome, frame_on: Framer, joints:
     pairs = [(wheel, mate) for wheel, mate in pairs if link_of[wheel.part] is not link_of[mate.part]]
     pairs = [pair for pair in pairs if not any(_is_serration(wheel, outcome, joints) for wheel in pair)]
     for wheel, mate in sorted(pairs, key=lambda pair: not _carriers(pair[1], outcome, joints)):
-        if _carriers(wheel, outcome, [*joints, *made]):
+        is_part_of_frame = wheel.part.volume < _LEAST_OF_LINK * link_of[wheel.part].volume and len(joints) > 0
+        if is_part_of_frame or _carriers(wheel, outcome, [*joints, *made]):
             continue
-        carrier = next(iter(_carriers(mate, outcome, [*joints, *made])), None)
+        carrier = next(iter(_carriers(mate, outcome, [*joints, *made])), None) or _beside(wheel, machine, outcome)
         # A ring, a sun or a rack that is part of the frame stands still while its mate is carried past it.
         if carrier and (link_of[carrier] is link_of[wheel.part] or _are_joined(carrier, wheel.part, outcome, joints)):
             continue
@@ -131,3 +134,11 @@ def implied_joints(machine: Machine, outcome: Outcome, frame_on: Framer, joints:
 def _are_joined(first: Part, second: Part, outcome: Outcome, joints: Sequence[Bond]) -> bool:
     links = {outcome.link_of[first], outcome.link_of[second]}
     return any({outcome.link_of[part] for part in joint.parts if part} == links for joint in joints)
+
+
+def _beside(wheel: Wheel | Rack, machine: Machine, outcome: Outcome) -> Part | None:
+    """The largest link that it comes near, if that is larger than it and has no wheel of the same train."""
+    own, geared = outcome.link_of[wheel.part], {outcome.link_of[mate.part] for _, mate in machine.gears[wheel.part]}
+    near = [link for decision in outcome.open if own in decision.ends for link in decision.ends if link not in geared]
+    frames = [link for link in near if link.volume > own.volume and link.main not in machine.gears]
+    return max(frames, key=lambda link: link.volume).main if frames else None
