@@ -5,9 +5,13 @@ from __future__ import annotations
 from pathlib import Path
 
 _EXCHANGE = {".step": "STEP", ".stp": "STEP", ".iges": "IGES", ".igs": "IGES", ".brep": "BREP", ".brp": "BREP"}
+MESHES = ("3MF", "glTF")
 _ENDINGS = {
     ".fcstd": "FCStd",
     ".stpz": "STEP",
+    ".3mf": "3MF",
+    ".gltf": "glTF",
+    ".glb": "glTF",
     **_EXCHANGE,
     **{f"{ending}.gz": kind for ending, kind in _EXCHANGE.items()},
 }
@@ -18,7 +22,7 @@ def _ending(path: Path) -> str:
 
 
 def cad_kind(path: Path) -> str:
-    """FCStd, STEP, IGES or BREP, packed or not; empty for any other file."""
+    """FCStd, 3MF or glTF; STEP, IGES or BREP, packed or not; empty for any other file."""
     return _ENDINGS.get(_ending(path), "")
 
 

@@ -20,6 +20,7 @@ from kinjoint.model.body import Body
 from kinjoint.model.constraint import Constraint
 from kinjoint.model.driver import Driver
 from kinjoint.model.freeform import Bar, Condition, Face, Freeform, Node
+from kinjoint.model.question import Option, Question
 from kinjoint.model.spline import Spline
 from kinjoint.motion.motion import Motion
 from kinjoint.motion.simulate import reach, simulate
@@ -51,8 +52,10 @@ __all__ = [
     "KinJointError",
     "Motion",
     "Node",
+    "Option",
     "Point",
     "Pose",
+    "Question",
     "Spline",
     "Tolerance",
     "Tracer",

@@ -13,14 +13,15 @@ from kinjoint.formats.files import read_text
 from kinjoint.model.assembly import natural_order
 from kinjoint_wb.batch.links import Links
 from kinjoint_wb.batch.verdict import Job, Verdict, failure
-from kinjoint_wb.file_kinds import cad_kind
+from kinjoint_wb.file_kinds import MESHES, cad_kind
 
 _KINDS = ".FCStd, STEP, IGES, BREP, .asmt or .json"
 _BACKUP = re.compile(r"\.(fcbak|fcstd\d+)$", re.IGNORECASE)
 
 
 def is_checkable(path: Path) -> bool:
-    return bool(cad_kind(path)) or path.suffix.lower() in (".asmt", ".json")
+    """In a folder, meshes are mostly single parts for a printer."""
+    return cad_kind(path) not in ("", *MESHES) or path.suffix.lower() in (".asmt", ".json")
 
 
 def is_other_json(path: Path) -> bool:

@@ -10,6 +10,7 @@ from kinjoint.formats.json_fields import Fields, parse_json
 from kinjoint.formats.model_json import DRIVER_KEYS, parse_driver
 from kinjoint.model.driver import Timing
 from kinjoint_wb.placed import Document
+from kinjoint_wb.read.driven_joints import Driven, followed, stored_driven
 from kinjoint_wb.stored import with_role
 
 
@@ -18,9 +19,14 @@ class Stored(NamedTuple):
     timing: Timing
     source: str
     ground: tuple[str, ...]
+    driven: list[Driven]
 
     def applied(self, assembly: Assembly) -> Assembly:
-        return replace(assembly, drivers=self.drivers, timing=self.timing)
+        if assembly.source != "contacts":
+            return replace(assembly, drivers=self.drivers, timing=self.timing)
+        drivers, warnings = followed(assembly, self.drivers, self.driven)
+        warnings = list(dict.fromkeys([*assembly.warnings, *warnings]))
+        return replace(assembly, drivers=tuple(drivers), timing=self.timing, warnings=tuple(warnings))
 
 
 def stored_simulation(document: Document) -> Stored | None:
@@ -28,5 +34,11 @@ def stored_simulation(document: Document) -> Stored | None:
         drivers = (
             parse_driver(Fields(parse_json(text), f"A driver of '{obj.Label}'", DRIVER_KEYS)) for text in obj.Drivers
         )
-        return Stored(tuple(drivers), Timing(obj.Start, obj.End, obj.Steps), obj.Source, tuple(obj.Ground))
+        return Stored(
+            tuple(drivers),
+            Timing(obj.Start, obj.End, obj.Steps),
+            obj.Source,
+            tuple(obj.Ground),
+            stored_driven(document, obj) if obj.Source == "contacts" else [],
+        )
     return None

@@ -16,12 +16,13 @@ from kinjoint.errors import KinJointError
 from kinjoint.geometry.pose import Pose
 from kinjoint.geometry.transforms import Array, apply
 from kinjoint.model.body import corners
-from kinjoint.model.undrawn import is_undrawn
+from kinjoint.model.undrawn import IMPLIED_FRAME, is_undrawn
 from kinjoint.rigidity.analysis import Analysis
 from kinjoint.rigidity.explain import Explanation
 from kinjoint.rigidity.joint import Joint
 from kinjoint_wb.looks import Look, apply_look
 from kinjoint_wb.placed import Document, DocumentObject, Placed, placement_of
+from kinjoint_wb.read.driven_joints import keep_driven
 from kinjoint_wb.stored import new_object, role, sole_object, store, with_role
 from kinjoint_wb.transaction import undo_step
 from kinjoint_wb.write.glyphs import glyph
@@ -50,11 +51,13 @@ def annotate(document: Document, analysis: Analysis, idle: bool = False) -> Docu
     """Draw the joints that move, reusing the objects that drew the same pairs before."""
     with undo_step(document, "Annotate joints"):
         restore_joints(document)
+        keep_driven(document)
         return _Annotator(document, analysis).run(idle)
 
 
 def remove_annotations(document: Document) -> None:
     with undo_step(document, "Remove joint annotations"):
+        keep_driven(document)
         for name in [obj.Name for kind in reversed(_TYPES) for obj in with_role(document, kind)]:
             document.removeObject(name)
 
@@ -103,7 +106,7 @@ class _Annotator:
         spare = {(role(obj), frozenset(obj.BodyIds)): obj for objects in earlier.values() for obj in objects}
         kept = []
         drawn = [j for j in self.analysis.joints if j.type not in ("fixed", "general") and (idle or not j.idle)]
-        drawn = [joint for joint in drawn if not any(map(is_undrawn, joint.bodies))]
+        drawn = [joint for joint in drawn if not any(map(is_undrawn, set(joint.bodies) - {IMPLIED_FRAME}))]
         for joint in drawn:
             for kind, folder in (("Joint", group), ("Label", labels)):
                 kept.append(spare.get((kind, frozenset(joint.bodies))) or self._new(kind, folder))
@@ -127,15 +130,15 @@ class _Annotator:
         return obj
 
     def _draw(self, joint: Joint, drawing: DocumentObject, label: DocumentObject) -> None:
-        carrier = Placed.find(self.document, joint.bodies[0])
-        if carrier is None:
-            raise KinJointError(f"'{self.document.Label}' has no part '{joint.bodies[0]}'. Analyse it again.")
+        body = joint.bodies[joint.bodies[0] == IMPLIED_FRAME]
+        if (carrier := Placed.find(self.document, body)) is None:
+            raise KinJointError(f"'{self.document.Label}' has no part '{body}'. Analyse it again.")
         frame = Pose.along(joint.origin, joint.axis or (0, 0, 1), joint.second_axis)
         restyle = getattr(drawing, "JointType", None) != joint.type
         self._describe(drawing, joint)
         drawing.Shape = glyph(joint.type, self.ring, self._reach(joint, frame), (joint.pitch or 0) < 0)
         # The document may stand unsolved, so go by the part and not by the assembled pose.
-        drawing.Placement = carrier.placement * placement_of(self.bodies[joint.bodies[0]].pose.inverse() @ frame)
+        drawing.Placement = carrier.placement * placement_of(self.bodies[body].pose.inverse() @ frame)
         expression, followed = _following(carrier)
         store(drawing, "Offset", "Placement", followed.inverse() * drawing.Placement)
         drawing.setExpression("Placement", f"{expression} * Offset")

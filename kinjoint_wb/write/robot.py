@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import FreeCAD
+import Mesh
 import numpy as np
 import Part
 
@@ -20,7 +21,9 @@ from kinjoint.progress import Progress, reporting
 from kinjoint.rigidity.analysis import Analysis
 from kinjoint_wb.placed import Document, DocumentObject, Placed, Shape, array_of, document_of
 from kinjoint_wb.read.shapes.bodies import missing_target
+from kinjoint_wb.read.shapes.closing import closed_solids, solid_in
 from kinjoint_wb.read.shapes.faces import read_shape
+from kinjoint_wb.read.shapes.meshes import closed_triangles
 from kinjoint_wb.read.shapes.placed_shapes import shape_of
 from kinjoint_wb.read.shapes.solids import leaves
 
@@ -62,7 +65,7 @@ class _Reader:
             below = (Placed(leaf.path[: end + 1]) for end in range(len(placed.path), len(leaf.path)))
             if any(step.id in self._bodies for step in below):
                 continue
-            solids = [] if missing_target(leaf.object) else shape_of(leaf).Solids
+            solids = [] if missing_target(leaf.object) else _solids(leaf)
             if split:
                 solids = solids[split - 1 : split]
             try:
@@ -83,6 +86,15 @@ class _Reader:
         if (found := next((entry for entry in known if entry[0].isPartner(solid)), None)) is None:
             known.append(found := (solid, *_weighed(solid)))
         return apply(transform, found[1]), found[2].moved(transform)
+
+
+def _solids(placed: Placed) -> list[Shape]:
+    if (corners := closed_triangles(placed)) is None:
+        return list((shape := shape_of(placed)).Solids or closed_solids(shape))
+    facets = Part.Shape()
+    facets.makeShapeFromMesh(Mesh.Mesh(corners.reshape(-1, 3).tolist()).Topology, 1e-6)
+    facets.Placement = placed.placement
+    return [solid_in(Part.Shell(facets.Faces))]
 
 
 def _weighed(solid: Shape) -> tuple[Array, Inertia]:

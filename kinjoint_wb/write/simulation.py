@@ -14,6 +14,7 @@ from kinjoint.formats.model_json import driver_data
 from kinjoint.geometry.transforms import apply, norm
 from kinjoint_wb.looks import apply_look
 from kinjoint_wb.placed import Document, DocumentObject
+from kinjoint_wb.read.driven_joints import driven_in, store_driven
 from kinjoint_wb.stored import new_object, sole_object, store
 from kinjoint_wb.transaction import undo_step
 from kinjoint_wb.write.annotations import look_of
@@ -25,6 +26,7 @@ def store_simulation(document: Document, motion: Motion) -> DocumentObject:
         obj = sole_object(document, "App::FeaturePython", "Simulation", "KinJoint simulation")
         drivers = [json.dumps(driver_data(driver), ensure_ascii=False) for driver in motion.drivers]
         store(obj, "Drivers", "StringList", drivers, "What moves each driven joint")
+        store_driven(obj, driven_in(assembly, motion.drivers))
         store(obj, "Start", "Float", motion._timing.start, "Seconds")
         store(obj, "End", "Float", motion._timing.end, "Seconds")
         store(obj, "Steps", "Integer", int(motion._timing.steps), "One less than the number of frames")

@@ -20,3 +20,8 @@ def moving(analysis):
 
 def rules(joint):
     return {text.removeprefix("rule: ") for text in joint.evidence if text.startswith("rule: ")}
+
+
+def asked(analysis):
+    """The parts of each question."""
+    return [set(question.bodies) for question in analysis.questions]

@@ -10,6 +10,7 @@ from kinjoint.freeform.result import Branches
 from kinjoint.model.kinds import COUPLINGS
 from kinjoint.rigidity.analysis import Analysis, Conflict, Remedy
 from kinjoint.rigidity.explain import Explanation
+from kinjoint.rigidity.links import pieces
 from kinjoint.solids.cone_result import Mechanics
 
 FORMAT = 1
@@ -60,6 +61,7 @@ def report(analysis: Analysis | Branches) -> dict[str, Any]:
         ],
         "rigid_groups": analysis.rigid_groups,
         "loose": analysis.loose,
+        "pieces": pieces(analysis),
         "joints": [asdict(joint) for joint in analysis.joints],
         "couplings": [
             {"name": c.name, "kind": c.kind, "bodies": c.bodies, "value": c.value}

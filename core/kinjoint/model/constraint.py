@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from kinjoint.errors import KinJointError, UnknownNameError
 from kinjoint.geometry.pose import Pose
-from kinjoint.model.kinds import KINDS, VALUES
+from kinjoint.model.kinds import COUPLINGS, KINDS, VALUES
 
 Limits = tuple[float | None, float | None]
 NO_LIMITS: Limits = (None, None)
@@ -35,6 +35,11 @@ class Constraint:
     slide_limits: Limits = NO_LIMITS
     evidence: tuple[str, ...] = ()
     guess: bool = False
+
+    @property
+    def _is_recognised_joint(self) -> bool:
+        """Found from contacts, and no weld, coupling or idle spin of a pin."""
+        return self.kind not in ("fixed", *COUPLINGS) and self.evidence[:1] not in ((), (RULE + "pin",))
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "label", self.label or self.name)

@@ -90,7 +90,9 @@ def _welds_for_locked(mechanism: Mechanism) -> list[Ruling]:
 def _gain(best: Mechanism, change: Change, other: Mechanism) -> float:
     """Splitting a link repeats its joints, which earns nothing new. Only an unlocked machine makes up for a margin."""
     gain = other.total - best.total
-    if len(other.moving) > len(best.moving) + len(change.pairs):
+    rulings = (bond.decision.ruling for bond in best.locked if bond.decision)
+    is_users_lock = any(ruling and ruling.is_users for ruling in rulings)
+    if len(other.moving) > len(best.moving) + len(change.pairs) and not is_users_lock:
         at_stake = sum(max(bond.decision.score, 0.0) for bond in best.locked if bond.decision)
         if len(other.locked) < len(best.locked) and at_stake > _WORTH_UNLOCKING:
             return gain
@@ -113,7 +115,9 @@ def _changes(scales: Scales, mechanism: Mechanism) -> list[Change]:
         beside = outcome.link_of[decision.ends[0].main] in stuck
         for was, kind, weighed, margin in _other_readings(decision, decision in outcome.joints, decision in locked):
             if margin < (_FAR if beside else _CLOSE):
-                alike[was, kind, scales.likeness(weighed.reading)].append((weighed.reading.parts, margin))
+                alike[was, kind, (scales.likeness(weighed.reading)[0], round(margin))].append(
+                    (weighed.reading.parts, margin)
+                )
     changes = [
         Change(tuple(pair for pair, _ in found), was, kind, sum(margin for _, margin in found) / len(found))
         for (was, kind, _), found in alike.items()
@@ -147,7 +151,9 @@ def _other_readings(decision: Decision, is_joint: bool, is_locked: bool) -> Iter
                 yield was, "revolute", taken, abs(taken.score)
             elif (kind := natural_type(other.reading)) != was:
                 yield was, kind, other, taken.score - other.score
-    elif not decision.moves and not {"in-mesh"} & taken.values.keys():
+    elif decision.moves:
+        yield type_of(decision), "fixed", taken, abs(decision.score)
+    elif "in-mesh" not in taken.values:
         if options.joints and options.joints[0].score > -_CLOSE and "on-one-pin" not in taken.values:
             yield (
                 "free",

@@ -86,6 +86,8 @@ class Hardware:
                 continue
             if not pair.seats and not set(pair.parts) <= row.axes.keys() and not self._presses(row, part, pair):
                 ends = (c for c in pair.contacts if c.kind == "plane" and row.line.is_parallel(c.normals[0]))
+                if any(c.kind == "plane" and not row.line.is_parallel(c.normals[0]) for c in pair.contacts):
+                    continue
                 if pair.overlap or any(
                     row.line.radii(c.points.mean(axis=0)) < row.axes[part].radius.min() / 4
                     and not self._surrounds(c.points, row, part)

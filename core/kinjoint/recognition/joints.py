@@ -7,17 +7,13 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
 
-import networkx as nx
 import numpy as np
 
 from kinjoint.errors import KinJointError
-from kinjoint.geometry.pose import Pose
-from kinjoint.geometry.transforms import Array, as_vector, frame_along
-from kinjoint.model.assembly import Assembly
-from kinjoint.model.body import Body
-from kinjoint.model.constraint import Constraint
+from kinjoint.geometry.transforms import Array, frame_along
 from kinjoint.model.undrawn import IMPLIED_FRAME
 from kinjoint.recognition.bond import Bond
+from kinjoint.recognition.freedoms import Freedoms
 from kinjoint.recognition.links import Link
 from kinjoint.recognition.machine import Machine
 from kinjoint.recognition.readings import Ball, Slide, Slot, Turn
@@ -27,9 +23,6 @@ from kinjoint.recognition.search import Decision, Outcome
 from kinjoint.recognition.transmissions.gearing import couplings, implied_joints
 from kinjoint.recognition.transmissions.leads import lead_of
 from kinjoint.recognition.weights import ROLE
-from kinjoint.rigidity.framework import build_framework
-from kinjoint.rigidity.idle import IdleFreedoms
-from kinjoint.rigidity.motion_space import MotionSpace
 from kinjoint.solids.axes import Line
 from kinjoint.solids.directions import Directions
 from kinjoint.solids.parts import Part
@@ -37,8 +30,7 @@ from kinjoint.solids.parts import Part
 # In the scores' units: what a slide gains once its turn is certain; the most that one joint earns for the whole;
 # how many times a joint's score counts if it is negative; and what each freedom costs.
 _SLEEVE, _MOST_EARNED, _DOUBT, _PER_FREEDOM = 0.5, 4.0, 1.6, 0.7
-_ON_A_PIN = 2.0
-_FREEDOMS = {"revolute": 1, "prismatic": 1, "cylindrical": 2, "spherical": 3, "planar": 3, "helical": 1}
+_ON_A_PIN, _END_FLOAT = 2.0, 1.2
 
 
 def type_of(decision: Decision) -> str:
@@ -63,7 +55,15 @@ def sleeve_score(slide: Weighed) -> float:
     rod, hardware = slide.reading.rods[0], slide.reading.machine.hardware.owner
     # What turns on a loose pin is kept in place by clips that nobody drew.
     on_a_pin = any(pin in hardware and is_shaft(rod.row, pin) for pin in rod.pins) and "pushed" not in slide.values
-    return slide.score - sum(slide.shares.get(name, 0.0) for name in ROLE) + _SLEEVE - _ON_A_PIN * on_a_pin
+    # A shaft that drives something has end float, and no stroke, unless something pushes it.
+    floats = "leads-on" in slide.values and not {"pushed", "sprung"} & slide.values.keys()
+    return (
+        slide.score
+        - _END_FLOAT * floats
+        - sum(slide.shares.get(name, 0.0) for name in ROLE)
+        + _SLEEVE
+        - _ON_A_PIN * on_a_pin
+    )
 
 
 def is_sleeve(slide: object, line: Line) -> bool:
@@ -92,6 +92,10 @@ class Mechanism:
 
     @cached_property
     def joints(self) -> list[Bond]:
+        return [self._freedoms.tightened(bond) for bond in self._as_read]
+
+    @cached_property
+    def _as_read(self) -> list[Bond]:
         found = [self._joint(decision) for decision in self.outcome.joints]
         return [
             *found,
@@ -126,31 +130,13 @@ class Mechanism:
 
     @cached_property
     def couplings(self) -> list[Bond]:
-        return list(couplings(self.machine, self.outcome, self._frame, self.joints))
+        return list(couplings(self.machine, self.outcome, self._frame, self._as_read))
 
     @cached_property
-    def _motion(self) -> tuple[int, dict[str, int]]:
-        """The mobility, and the rigid group of each link. A tree of hinges and slides needs no analysis."""
-        bonds = [*self.joints, *self.couplings]
-        ends = [tuple(map(self._name, bond.parts)) for bond in bonds]
-        names = list(dict.fromkeys(name for pair in ends for name in pair))
-        if self._is_plain_tree(bonds, ends):
-            return sum(_FREEDOMS[bond.kind] for bond in bonds), {name: number for number, name in enumerate(names)}
-        boxes = {link.main.body.id: (as_vector(link.box[0]), as_vector(link.box[1])) for link in self.outcome.links}
-        whole = as_vector(self.machine.corners.min(axis=0)), as_vector(self.machine.corners.max(axis=0))
-        constraints = (
-            Constraint(str(number), bond.kind, pair, tuple(map(Pose.from_matrix, bond.frames)), bond.value)  # type: ignore[arg-type]
-            for number, (bond, pair) in enumerate(zip(bonds, ends, strict=True))
-        )
-        bodies = tuple(Body(name, box=boxes.get(name, whole)) for name in names)
-        space = MotionSpace(framework := build_framework(Assembly(bodies, tuple(constraints))))
-        groups = zip(framework.bodies, space.group[framework.nodes].tolist(), strict=True)
-        return space.finite - IdleFreedoms(space).count, {body.id: group for body, group in groups}
-
-    @staticmethod
-    def _is_plain_tree(bonds: list[Bond], ends: list[tuple[str, ...]]) -> bool:
-        plain = all(bond.kind in ("revolute", "prismatic", "cylindrical") for bond in bonds)
-        return not bonds or (plain and nx.is_forest(nx.MultiGraph(ends)))
+    def _freedoms(self) -> Freedoms:
+        boxes = {link.main.body.id: link.box for link in self.outcome.links}
+        boxes[IMPLIED_FRAME] = self.machine.box
+        return Freedoms([*self._as_read, *self.couplings], self._name, boxes)
 
     def _name(self, part: Part | None) -> str:
         return self.outcome.link_of[self.machine.host_of(part)].main.body.id if part else IMPLIED_FRAME
@@ -171,16 +157,11 @@ class Mechanism:
 
     @property
     def mobility(self) -> int:
-        return self._motion[0]
+        return self._freedoms.mobility
 
     @cached_property
     def locked(self) -> list[Bond]:
-        groups = self._motion[1]
-        return [
-            bond
-            for bond in self.joints
-            if bond.kind != "fixed" and len({groups[self._name(part)] for part in bond.parts}) == 1
-        ]
+        return [bond for bond in self.joints if bond.kind != "fixed" and self._freedoms.locks(bond)]
 
     @cached_property
     def moving(self) -> list[Bond]:

@@ -82,6 +82,10 @@ class Machine:
         return np.vstack([part.vertices for part in self.found.parts])
 
     @cached_property
+    def box(self) -> Array:
+        return np.array([self.corners.min(axis=0), self.corners.max(axis=0)])
+
+    @cached_property
     def at_teeth(self) -> set[Pair]:
         """The pairs in which one part reaches between the teeth of a wheel, and is not on its shaft."""
         return {

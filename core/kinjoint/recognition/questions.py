@@ -10,6 +10,7 @@ from kinjoint.geometry.transforms import as_vector
 from kinjoint.model.question import Option, Question, Sketched
 from kinjoint.recognition.alternatives import Change, Choice
 from kinjoint.recognition.joints import Bond, Mechanism
+from kinjoint.recognition.transmissions.leads import lead_of
 from kinjoint.solids.parts import Part
 from kinjoint.words import listing, number
 
@@ -57,7 +58,11 @@ def _sureness(best: Mechanism, change: Change, other: Mechanism) -> float:
 def _about_pairs(best: Mechanism, others: list[tuple[Change, Mechanism]], names: Mapping[Bond, str]) -> Question:
     pairs, was = others[0][0].pairs, others[0][0].was
     kinds = [(was, best), *((change.kind, other) for change, other in others)]
-    leads = {frozenset(bond.parts): f":{number(bond.value)}" for bond in best.joints if bond.kind == "helical"}
+    leads = {
+        frozenset(d.taken.reading.parts): f":{number(lead_of(d))}"
+        for d in best.outcome.open
+        if d.taken and was == "helical"
+    }
     answers = [
         _Answer(
             _LABELS[kind],

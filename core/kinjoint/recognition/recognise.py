@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Sequence
 
 from kinjoint.model.assembly import Assembly
 from kinjoint.model.solid import Solid
 from kinjoint.progress import Progress
-from kinjoint.recognition.chain.intent import by_rules
 from kinjoint.recognition.choices import Choices
 from kinjoint.recognition.weighing import by_weighing
 from kinjoint.solids.clearance import Clearance
@@ -24,4 +22,4 @@ def recognise(solids: Sequence[Solid], choices: Choices = Choices(), progress: P
     found = survey(solids, clearance_of(choices), progress)
     if progress:
         progress("Recognising joints", 0, 1)
-    return (by_weighing if os.environ.get("KINJOINT_RECOGNISER") == "weighing" else by_rules)(found, choices)
+    return by_weighing(found, choices)

@@ -50,7 +50,7 @@ class Scales:
     def __init__(self, machine: Machine) -> None:
         self.machine = machine
         self._known: dict[frozenset[tuple[Meeting, bool]], Options] = {}
-        self._likenesses: dict[Reading, object] = {}
+        self._likenesses: dict[Reading, tuple[object, object]] = {}
         self._evidence = {
             (kind, whole): [e for e in listed if e.of_the_whole == whole and e.counts_with(machine.choices)]
             for kind, listed in EVIDENCE.items()
@@ -65,13 +65,16 @@ class Scales:
             self._known[key] = Options(interface, sorted(joints, key=lambda joint: -joint.score), passing)
         return self._known[key]
 
-    def likeness(self, reading: Reading) -> object:
-        """Equal for like pairs: the same two shapes, meeting at the same places."""
+    def likeness(self, reading: Reading) -> tuple[object, object]:
+        """Equal for like pairs: the same two shapes, meeting at the same places.
+
+        The first item leaves out the place on the larger, and so is equal for the four wheels of a cart.
+        """
         if reading not in self._likenesses:
-            line, (first, second) = getattr(reading, "line", None), reading.parts
-            places = ((p, p.own(line.point if line else (first.centroid + second.centroid) / 2)) for p in reading.parts)
-            shapes = frozenset((part.features, *(at / part.features.size).round(2) + 0.0) for part, at in places)
-            self._likenesses[reading] = reading.kind, shapes
+            line, parts = getattr(reading, "line", None), sorted(reading.parts, key=lambda part: part.features.size)
+            point = line.point if line else (parts[0].centroid + parts[1].centroid) / 2
+            places = [(part.features, *(part.own(point) / part.features.size).round(2) + 0.0) for part in parts]
+            self._likenesses[reading] = (reading.kind, places[0], parts[1].features), (reading.kind, frozenset(places))
         return self._likenesses[reading]
 
     def in_place(self, options: Options, chain: Chain, ends: Ends) -> Options:

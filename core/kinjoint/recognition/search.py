@@ -164,7 +164,7 @@ class Search:
             options, ruling = self._scales.in_place(alone, chain, ends), ruled.get(frozenset(ends))
             taken = _as_ruled(options, ruling) if ruling else options.best
             if not ruling and taken is not options.passing and abs(taken.score) < -_CERTAIN:
-                alike[self._scales.likeness(taken.reading)].append(len(decisions))
+                alike[self._scales.likeness(taken.reading)[1]].append(len(decisions))
             decisions.append(Decision(ends, options, taken, taken.score, ruling))
         for members in (members for members in alike.values() if len(members) > 1):
             mean = float(np.mean([decisions[index].score for index in members]))

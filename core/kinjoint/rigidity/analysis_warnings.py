@@ -20,7 +20,9 @@ def analysis_warnings(closure: Closure, space: MotionSpace) -> Iterator[str]:
     framework = closure.framework
 
     def named(constraints: Iterable[int]) -> str:
-        return listing(framework.constraints[index].label for index in constraints)
+        """Of what contacts gave, only the joints have names that a report lists."""
+        found = [framework.constraints[index] for index in constraints]
+        return listing(c.label for c in [c for c in found if c._is_recognised_joint or not c.evidence] or found)
 
     chosen = [b.label for b, node in zip(framework.bodies, framework.nodes, strict=True) if not node and not b.grounded]
     if chosen and any(body.grounded for body in framework.bodies):
@@ -28,7 +30,7 @@ def analysis_warnings(closure: Closure, space: MotionSpace) -> Iterator[str]:
     elif chosen:
         yield f"No part is grounded, so each connected set is held at its largest part: {listing(chosen)}."
     groups = space.group[framework.ends].tolist()
-    found = [index for index, c in enumerate(framework.constraints) if c.evidence and c.kind != "fixed"]
+    found = [index for index, c in enumerate(framework.constraints) if c._is_recognised_joint]
     if locked := [index for index in found if groups[index][0] == groups[index][1] and any(framework.ends[index])]:
         yield (
             f"The contacts make joints at {named(locked)}, but they lock each other. If this should move, "

@@ -16,6 +16,7 @@ from kinjoint.model.question import Question
 from kinjoint.rigidity import joint_words
 from kinjoint.rigidity.analysis import Analysis, Conflict, Freedom, Remedy
 from kinjoint.rigidity.joint import Joint
+from kinjoint.rigidity.links import links, pieces
 from kinjoint.rigidity.redundancy import Redundancy
 
 
@@ -142,36 +143,76 @@ class Explanation:
 
     def report(self) -> str:
         analysis = self.analysis
-        joints = [
-            f"{self.joint(joint)} {self.reasons(joint, faces=False)}".strip()
-            for joint in analysis.joints
-            if joint.type != "fixed" and not joint.idle
+        head = [analysis.assembly.name] * bool(analysis.assembly.name)
+        problems = [f"{problem.severity.capitalize()}: {problem.text}" for problem in self.problems()]
+        shared = {"Joints": self._joints(), "Couplings": [text for text, _ in self.couplings()]}
+        if analysis.assembly.source == "contacts":
+            head.append(self._machine())
+            asked = [line for question in analysis.questions for line in _asked(question)]
+            sections = {
+                "Links": self._links(),
+                "Questions": asked,
+                **shared,
+                "Problems": problems,
+                "Counts": self.summary(),
+            }
+        else:
+            head += self.summary()
+            groups = [self.parts(group) for group in analysis.rigid_groups if len(group) > 1]
+            sections = {**shared, "What moves": self._freedoms(), "Rigid groups": groups, "Problems": problems}
+        for title, entries in sections.items():
+            head += ["", title, *(f"  {entry}" for entry in entries)] * bool(entries)
+        return "\n".join(head)
+
+    def _machine(self) -> str:
+        analysis, count = self.analysis, len(pieces(self.analysis)) + len(self.analysis.loose)
+        moves = f"move in {words.plural(analysis.mobility, 'independent way')}" if analysis.mobility else ""
+        made = f"The solids make {words.plural(len(links(analysis)), 'link')}"
+        apart = f" They fall into {count} pieces that no joint connects." * (count > 1)
+        asked = f" Please look at {words.plural(len(analysis.questions), 'question')}." * bool(analysis.questions)
+        return f"{made}{f', which {moves}' if moves else ', and nothing moves'}.{apart}{asked}"
+
+    def _links(self) -> list[str]:
+        found = links(self.analysis)
+        main = {body: self.labels[link.bodies[0]] for link in found for body in link.bodies}
+        lines = []
+        for (first, *others), freedom in found:
+            how = "is held"
+            if freedom:
+                joint, carrier = freedom.joint, freedom.joint.bodies[0]
+                how = f"{joint_words.motion(joint, self._unit)} on {main.get(carrier, self.labels[carrier])}"
+                how += f", at {joint.name}" * (not joint.implied)
+            lines.append(f"{self.labels[first]} {how}." + f" With it: {self.parts(others, most=4)}." * bool(others))
+        return lines
+
+    def _joints(self) -> list[str]:
+        analysis = self.analysis
+        listed = [
+            joint for joint in analysis.joints if (joint.type != "fixed" and not joint.idle) or self._is_locked(joint)
         ]
-        fixed, idle = sum(j.type == "fixed" for j in analysis.joints), sum(j.idle for j in analysis.joints)
-        if fixed or idle:
-            counts = [f"{count} {what}" for count, what in ((fixed, "fixed"), (idle, "idle")) if count]
-            joints.append(f"Not listed: {words.listing(counts)}.")
-        if guesses := [joint for joint in analysis.joints if joint.type == "fixed" and joint.guess]:
-            welds = (f"{self.parts(joint.bodies)} ({', '.join(_rules(joint))})" for joint in guesses)
-            joints.append(f"Fixed by a guess: {words.listing(welds, most=6)}.")
+        joints = [f"{self.joint(joint)} {self.reasons(joint, faces=False)}".strip() for joint in listed]
+        fixed = [joint for joint in analysis.joints if joint.type == "fixed" and not self._is_locked(joint)]
+        counts = ((len(fixed), "fixed"), (sum(joint.idle for joint in analysis.joints), "idle"))
+        if told := [f"{count} {what}" for count, what in counts if count]:
+            joints.append(f"Not listed: {words.listing(told)}.")
+        if welds := [f"{self.parts(joint.bodies)} ({', '.join(_rules(joint))})" for joint in fixed if joint.guess]:
+            joints.append(f"Fixed by a guess: {'; '.join(welds)}.")
+        return joints
+
+    def _is_locked(self, joint: Joint) -> bool:
+        """The contacts made a joint of it, which the others keep from moving."""
+        constraint = self._constraints.get(joint.name)
+        return joint.type == "fixed" and constraint is not None and constraint._is_recognised_joint
+
+    def _freedoms(self) -> list[str]:
+        analysis = self.analysis
         moving = [self.freedom(freedom) for freedom in analysis.freedoms if not freedom.joint.idle]
         spinning = [freedom for freedom in analysis.freedoms if freedom.joint.idle]
         if len(spinning) > 5:
             moving.append(f"Idle on their own axes: {self.parts(f.joint.bodies[1] for f in spinning)}.")
         else:
             moving += map(self.freedom, spinning)
-        sections = {
-            "Questions": [line for question in analysis.questions for line in _asked(question)],
-            "Joints": joints,
-            "Couplings": [text for text, _ in self.couplings()],
-            "What moves": moving,
-            "Rigid groups": [self.parts(group) for group in analysis.rigid_groups if len(group) > 1],
-            "Problems": [f"{problem.severity.capitalize()}: {problem.text}" for problem in self.problems()],
-        }
-        lines = [analysis.assembly.name] * bool(analysis.assembly.name) + self.summary()
-        for title, entries in sections.items():
-            lines += ["", title, *(f"  {entry}" for entry in entries)] * bool(entries)
-        return "\n".join(lines)
+        return moving
 
 
 def _asked(question: Question) -> Iterator[str]:

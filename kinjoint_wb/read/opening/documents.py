@@ -13,12 +13,13 @@ import Part
 from kinjoint.errors import KinJointError
 from kinjoint_wb.archive import require_no_cycle, require_whole, stored_documents
 from kinjoint_wb.colours import keep_colours
-from kinjoint_wb.file_kinds import bare_name, cad_kind
+from kinjoint_wb.file_kinds import MESHES, bare_name, cad_kind
 from kinjoint_wb.placed import Document, Shape
 from kinjoint_wb.read.opening.ascii_names import loadable_copy
 from kinjoint_wb.read.opening.exchange import prepared
+from kinjoint_wb.read.opening.three_mf import insert_3mf
 from kinjoint_wb.read.shapes.closing import shells_of, solid_in
-from kinjoint_wb.release import newer_release
+from kinjoint_wb.release import newer_release, running_release
 from kinjoint_wb.transaction import new_document
 
 # In a document's Meta, so that a copy which is saved from it still says so.
@@ -29,9 +30,9 @@ def open_document(path: Path) -> Document:
     if (kind := cad_kind(path)) == "FCStd":
         return _open_native(path)
     if not kind:
-        raise KinJointError(f"Cannot open {path}. Give an .FCStd, STEP, IGES or BREP file: meshes have no solids.")
+        raise KinJointError(f"Cannot open {path}. Give an .FCStd, STEP, IGES, BREP, 3MF or glTF file.")
     with tempfile.TemporaryDirectory() as folder:
-        readable, warning = prepared(path, Path(folder))
+        readable, warning = (path, "") if kind in MESHES else prepared(path, Path(folder))
         try:
             with new_document(re.sub(r"\W", "_", bare_name(path), flags=re.ASCII)) as document:
                 _import(readable, document)
@@ -43,7 +44,11 @@ def open_document(path: Path) -> Document:
 
 
 def _import(path: Path, document: Document) -> None:
-    if cad_kind(path) == "STEP":
+    if cad_kind(path) == "3MF":
+        insert_3mf(path, document)
+    elif cad_kind(path) == "glTF" and running_release() < (1, 0):
+        raise KinJointError(f"This FreeCAD cannot read {path}. Use 1.0 or later, or export the parts as 3MF.")
+    elif cad_kind(path) in ("STEP", "glTF"):
         # These settings keep the product tree, whatever the user's import preferences are.
         keep_colours(Import.insert(str(path), document.Name, merge=False, useLinkGroup=False) or ())
     else:

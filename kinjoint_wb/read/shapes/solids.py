@@ -11,11 +11,13 @@ import numpy as np
 import Part
 
 from kinjoint.errors import require_within_limit
+from kinjoint.geometry.transforms import Array
 from kinjoint.model import solid
 from kinjoint.model.assembly import Assembly
 from kinjoint.model.body import Body
 from kinjoint.progress import Progress, reporting
 from kinjoint.recognition.choices import Choices
+from kinjoint.solids.facets import shape_of_facets
 from kinjoint.words import listing
 from kinjoint_wb.placed import (
     Document,
@@ -35,6 +37,7 @@ from kinjoint_wb.read.builtin.parts import UnusableError, is_part, members, reso
 from kinjoint_wb.read.shapes.bodies import missing_target
 from kinjoint_wb.read.shapes.closing import closed_solids
 from kinjoint_wb.read.shapes.known_shapes import ShapeReader
+from kinjoint_wb.read.shapes.meshes import closed_triangles, is_mesh
 from kinjoint_wb.read.shapes.placed_shapes import asm3_behind, asm3_parts, copies, shape_of
 from kinjoint_wb.read.soundness import require_sound
 from kinjoint_wb.stored import stored_choices
@@ -74,7 +77,9 @@ def read_sound_solids(target: Document | DocumentObject, progress: Progress | No
             f"These are only faces, and are read as the solids inside: {listing(reader.closed)}."
         )
     if reader.empty:
-        reader.found.warnings.append(f"Left out, for they have faces or a mesh but no solid: {listing(reader.empty)}.")
+        reader.found.warnings.append(
+            f"Left out, for their faces or their mesh enclose no solid: {listing(reader.empty)}."
+        )
     for model in models:
         _use_attachments(model, reader.found)
     return reader.found
@@ -214,11 +219,14 @@ class _Reader:
         self.found = Solids()
         self.empty: list[str] = []
         self.closed: list[str] = []
-        self._shapes = ShapeReader()
+        self._shapes, self._meshes = ShapeReader(), dict[bytes, solid.Shape]()
 
     def add(self, placed: Placed, grounded: bool, split: bool) -> None:
         if missing := missing_target(placed.object):
             self.found.warnings.append(f"'{placed.label}' has no shape, as {missing} is missing.")
+            return
+        if (corners := closed_triangles(placed)) is not None:
+            self._add_mesh(placed, corners, grounded)
             return
         shape = shape_of(placed)
         if not shape.countElement("Solid") and not _is_datum(placed.object) and (closed := closed_solids(shape)):
@@ -232,7 +240,7 @@ class _Reader:
             is_surface = (
                 shape.countElement("Face") and shape.BoundBox.DiagonalLength < 1e9 and not _is_datum(placed.object)
             )
-            if (is_surface or placed.object.isDerivedFrom("Mesh::Feature")) and not _solid_siblings(placed):
+            if (is_surface or is_mesh(placed)) and not _solid_siblings(placed):
                 self.empty.append(placed.label)
         body = Body(placed.id, pose_of(placed.placement), grounded, _label(placed))
         if split and len(solids) > 1:
@@ -240,6 +248,13 @@ class _Reader:
                 self._add_shape(replace(body, id=f"{body.id}.Solid{number}", label=f"{body.label} {number}"), piece, "")
         elif solids:
             self._add_shape(body, solids[0] if len(solids) == 1 else shape, _product(placed))
+
+    def _add_mesh(self, placed: Placed, corners: Array, grounded: bool) -> None:
+        require_within_limit("bodies", len(self.found.solids) + 1, self._subject)
+        if (key := corners.tobytes()) not in self._meshes:
+            self._meshes[key] = shape_of_facets(corners)
+        body = Body(placed.id, pose_of(placed.placement), grounded, placed.label)
+        self.found.solids.append(solid.Solid(body, self._meshes[key], body.pose))
 
     def _add_shape(self, body: Body, shape: Shape, product: str) -> None:
         """Copies of one shape are read once. A mirrored or scaled copy is a shape of its own."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
@@ -10,17 +11,19 @@ import numpy as np
 from kinjoint import Analysis, KinJointError
 from kinjoint.export.native.origins import better_origins, from_origins
 from kinjoint.export.native.plan import Plan, lean_plan, revised_plan
+from kinjoint.formats.model_json import driver_data
 from kinjoint.geometry.pose import Pose, matrices
 from kinjoint.model.assembly import Assembly
 from kinjoint.model.body import Body
 from kinjoint.model.constraint import Constraint
-from kinjoint.model.undrawn import is_undrawn
+from kinjoint.model.undrawn import IMPLIED_FRAME, is_undrawn
 from kinjoint.words import listing
 from kinjoint_wb.looks import Look, apply_look
 from kinjoint_wb.placed import Document, DocumentObject, Placed
 from kinjoint_wb.read.builtin.assembly import read_builtin
 from kinjoint_wb.read.builtin.motions import driven_joints
 from kinjoint_wb.read.builtin.parts import is_joint, is_suppressed
+from kinjoint_wb.read.shapes.meshes import is_mesh
 from kinjoint_wb.read.sketch.linkage import sketch_of
 from kinjoint_wb.read.stored_simulation import stored_simulation
 from kinjoint_wb.release import named, running_release
@@ -29,6 +32,7 @@ from kinjoint_wb.transaction import undo_step
 from kinjoint_wb.write.native.grounding import ground, grounded_joints, steady
 from kinjoint_wb.write.native.joints import JointWriter, has_assembly_workbench, joint_folder, new_assembly, suppress
 from kinjoint_wb.write.native.members import (
+    add_frame,
     add_member,
     find_home,
     find_originals,
@@ -72,7 +76,11 @@ def make_assembly(document: Document, analysis: Analysis) -> Made:
             f"FreeCAD {named(running_release())} crashes on gears or belts between wheels on one axis. "
             "Suppress that joint, or use a later FreeCAD."
         )
-    originals = find_originals(document, _drawn(analysis.assembly))
+    originals = find_originals(document, (body for body in analysis.assembly.bodies if not is_undrawn(body.id)))
+    if meshes := [part.label for part in originals.values() if is_mesh(part)]:
+        raise KinJointError(
+            f"FreeCAD's joints need shapes, and these are meshes: {listing(meshes)}. Use Part > Create shape from mesh."
+        )
     home, parts = find_home(document, originals)
     touched = {obj.Name for obj in document.Objects if "Touched" in obj.State}
     with undo_step(document, "Make assembly"):
@@ -123,6 +131,9 @@ class _Maker:
         """Give the assembly each body as a part, at its analysed pose. New parts get the `wanted` origins."""
         added, moved = {}, []
         for body in _drawn(self.analysis.assembly):
+            if body.id == IMPLIED_FRAME:
+                self.parts[body.id] = self.parts.get(body.id) or add_frame(self.assembly, body)
+                continue
             part, original = self.parts.get(body.id), originals[body.id]
             if origin := origin_of(part, body) if part else wanted.get(body.id):
                 self.origins[body.id] = origin
@@ -161,6 +172,8 @@ class _Maker:
             if simulation.Source == self.analysis.assembly.source:
                 # Its drivers name joints, whose labels the new ones bear.
                 simulation.Source = "constraints"
+                drivers = self.analysis.assembly.drivers
+                simulation.Drivers = [json.dumps(driver_data(driver), ensure_ascii=False) for driver in drivers]
 
     def _plan(self) -> Plan:
         model = self.analysis.assembly
@@ -225,7 +238,7 @@ class _Maker:
 
 
 def _drawn(model: Assembly) -> list[Body]:
-    return [body for body in model.bodies if not is_undrawn(body.id)]
+    return [body for body in model.bodies if body.id == IMPLIED_FRAME or not is_undrawn(body.id)]
 
 
 def _alike(first: Constraint, second: Constraint) -> bool:

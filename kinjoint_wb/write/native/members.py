@@ -11,6 +11,7 @@ import Part
 from kinjoint.errors import KinJointError
 from kinjoint.geometry.pose import Pose
 from kinjoint.model.body import Body
+from kinjoint.model.undrawn import IMPLIED_FRAME
 from kinjoint_wb.colours import colours_of
 from kinjoint_wb.looks import Look
 from kinjoint_wb.placed import (
@@ -50,7 +51,7 @@ def find_home(document: Document, originals: dict[str, Placed]) -> tuple[Documen
             own = {part.id: part for part in inside}
             own |= {part.object.KinJointBody: part for part in inside if hasattr(part.object, "KinJointBody")}
             own |= {body: p for body, p in originals.items() if assembly in p.path and _is_datum(p.object)}
-            homes[assembly] = {body: own[body] for body in originals if body in own}
+            homes[assembly] = {body: own[body] for body in (*originals, IMPLIED_FRAME) if body in own}
     for assembly, parts in homes.items():
         if all(body in parts or assembly in placed.path for body, placed in originals.items()):
             return assembly, parts
@@ -98,6 +99,14 @@ def add_member(
             part.addObject(inner)
             part.Label, inner.Placement = body.label, placement_of(origin.inverse())
     part.Placement = Placed.of(assembly).placement.inverse() * placement_at(body, origin)
+    store(part, "KinJointBody", "String", body.id)
+    return Placed.of(part)
+
+
+def add_frame(assembly: DocumentObject, body: Body) -> Placed:
+    """For the frame that nobody drew."""
+    part = add_marker(assembly)
+    part.Label, part.Placement = body.label, Placed.of(assembly).placement.inverse() * placement_at(body, None)
     store(part, "KinJointBody", "String", body.id)
     return Placed.of(part)
 

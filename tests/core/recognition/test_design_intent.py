@@ -69,12 +69,14 @@ def test_a_pin_with_play_or_interference_is_idle_and_the_hinge_is_between_the_pa
 
 
 @pytest.mark.parametrize("choice", [{"clearance": 0.2}, {"without": ["loose-fit"]}])
-def test_a_smaller_clearance_loses_a_loose_pin(choice):
-    assert moving(analysed(hinge(pin=3.3), **choice)) == []
+def test_with_a_smaller_clearance_a_loose_pin_is_no_fit_and_the_hinge_is_a_guess(choice):
+    joint = analysed(hinge(pin=3.3), **choice).joint("Plate", "Lever")
+    assert (joint.type, joint.guess, rules(joint)) == ("revolute", True, {"implied-pin"})
 
 
-def test_a_larger_clearance_finds_a_very_loose_pin():
-    assert (moving(analysed(hinge(pin=2.5))), moving(analysed(hinge(pin=2.5), clearance=1.6))) == ([], ["revolute"])
+@pytest.mark.parametrize("choices", [{}, {"clearance": 1.6}])
+def test_a_very_loose_pin_still_makes_a_hinge(choices):
+    assert moving(analysed(hinge(pin=2.5), **choices)) == ["revolute"]
 
 
 def test_without_the_rules_a_pin_is_a_part_like_any_other():
@@ -152,7 +154,7 @@ def test_the_pieces_of_one_product_are_one_part_though_each_has_a_hinge():
     analysis = kinjoint_wb.analyze(document, ground="Ground")
     assert (analysis.mobility, rules(analysis.joint("Near", "Far"))) == (1, {"product-tree"})
     kinjoint_wb.set_choices(document, Choices(without=["product-tree"]))
-    assert kinjoint_wb.analyze(document, ground="Ground").mobility == 4
+    assert rules(kinjoint_wb.analyze(document, ground="Ground").joint("Near", "Far")) == {"resting"}
 
 
 def test_a_block_in_a_pocket_is_seated_and_one_on_a_table_is_reported_as_resting():
@@ -395,3 +397,40 @@ def test_joints_are_checked_against_the_solids():
 def test_a_cover_on_both_leaves_of_a_hinge_goes_with_one():
     cover = made(box(40, 50, 0, 30, 14, 16), box(40, 50, 20, 30, 8, 14))
     assert moving(analysed({**hinge(pin=4), "Cover": cover})) == ["revolute"]
+
+
+def frameless():
+    return document_of({name: shape for name, shape in gear_train().items() if name != "Frame"})
+
+
+def test_gears_with_no_frame_turn_on_an_implied_one_and_their_hinges_are_drawn():
+    analysis = kinjoint_wb.analyze(document := frameless())
+    assert (analysis.mobility, moving(analysis), "Implied frame is held" in str(analysis)) == (
+        1,
+        ["revolute"] * 2,
+        True,
+    )
+    assert sum(hasattr(obj, "JointType") for obj in kinjoint_wb.annotate(document, analysis).Group) == 2
+
+
+@needs_assembly
+def test_an_implied_frame_becomes_a_grounded_part_of_the_assembly():
+    kinjoint_wb.make_assembly(document := frameless())
+    analysis = kinjoint_wb.analyze(document)
+    held = [body.label for body in analysis.assembly.bodies if body.grounded]
+    assert (analysis.assembly.source, analysis.mobility, held) == ("constraints", 1, ["Implied frame"])
+
+
+def test_a_spring_neither_welds_nor_stops_a_plunger():
+    coil = Part.Wire(Part.makeHelix(6, 36, 8)).makePipeShell(
+        [Part.Wire(Part.makeCircle(1, Vector(8, 0, 0), Y))], True, True
+    )
+    machine = {
+        "Guide": made(box(-20, 20, -20, 20, -30, -0.5), less=[rod(5.1, 0, 0, -30, 0)]),
+        "Plunger": made(rod(5, 0, 0, -45, 36.5), box(-12, 30, -12, 12, 36.5, 42)),
+    }
+    analysis = analysed(machine | {"Spring": coil})
+    assert (moving(analysis), [rules(j) for j in analysis.joints if "Spring" in j.bodies]) == (
+        ["cylindrical"],
+        [{"flexible"}],
+    )

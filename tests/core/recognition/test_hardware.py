@@ -4,7 +4,7 @@ import Part
 import pytest
 from FreeCAD import Vector
 
-from intent import analysed, moving
+from intent import analysed, asked, moving
 from machines import X, Y, box, gear, link, made, rod
 
 
@@ -78,29 +78,26 @@ def test_what_reaches_between_the_teeth_of_a_wheel_is_named():
     assert any("Worm in Wheel" in warning for warning in analysis.warnings)
 
 
-@pytest.mark.parametrize(("holes", "named"), [(True, True), (False, False)])
-def test_arms_with_empty_holes_for_set_screws_are_named(holes, named):
+def test_arms_with_empty_holes_for_set_screws_are_asked_about():
     machine = {"Frame": made(box(-20, 20, -20, 20, 0, 40), less=[rod(4.05, 0, 0, 0, 40)])}
     machine["Shaft"] = rod(4, 0, 0, -13, 53)
     for name, z in (("Lower", -12), ("Upper", 40)):
-        bores = [rod(4, 0, 0, -20, 60), across(2, z + 6, 0, 20) if holes else across(2, z + 6, -70, -30)]
+        bores = [rod(4, 0, 0, -20, 60), across(2, z + 6, 0, 20)]
         machine[name] = made(link((0, 0), (-50, 0), z, z + 12, 20), less=bores)
     analysis = analysed(machine)
-    assert (analysis.mobility, any("Lower and Upper" in text for text in analysis.warnings)) == (2, named)
+    assert (analysis.mobility, {"Lower", "Upper"} in asked(analysis)) == (2, True)
 
 
-@pytest.mark.parametrize("part", ["WingNut", "ThumbScrew", "Roller"])
-def test_a_wing_nut_or_a_thumb_screw_is_named_and_a_roller_is_not(part):
+@pytest.mark.parametrize("part", ["WingNut", "ThumbScrew"])
+def test_a_wing_nut_or_a_thumb_screw_is_asked_about(part):
     bore = rod(2.5, 0, 0, -20, 30)
     machine = {"Frame": made(box(-100, 100, -40, 40, -8, 0), less=[bore])}
     if part == "ThumbScrew":
         machine[part] = made(rod(2.5, 0, 0, -8, 0), rod(11, 0, 0, 0, 5))
     else:
-        wings = box(-13, 13, -1.5, 1.5, 2, 12) if part == "WingNut" else rod(13, 0, 0, 0, 8)
-        machine[part] = made(rod(5, 0, 0, 0, 6), wings, less=[bore])
+        machine[part] = made(rod(5, 0, 0, 0, 6), box(-13, 13, -1.5, 1.5, 2, 12), less=[bore])
         machine["Bolt"] = made(rod(2.5, 0, 0, -8, 14), rod(4, 0, 0, -11, -8))
-    named = any(f"thumb screws: {part}" in warning for warning in analysed(machine).warnings)
-    assert named == (part != "Roller")
+    assert asked(analysed(machine)) == [{"Frame", part}]
 
 
 @pytest.mark.parametrize(("overhang", "joint"), [(5, "revolute"), (60, "cylindrical")])

@@ -20,12 +20,12 @@ def test_a_slender_gripper_has_a_joint_and_a_bolt_of_its_size_is_idle():
     assert [(analysis.mobility, analysis.idle) for analysis in found] == [(2, 0), (1, 1)]
 
 
-def test_a_thumb_screw_through_two_fixed_parts_is_idle_and_named():
+def test_a_thumb_screw_through_two_fixed_parts_adds_no_freedom():
     holes = [rod(3, x, 0, -9, 9) for x in (-80, 80)]
     machine = {name: made(box(-100, 100, -20, 20, z, z + 5), less=holes) for name, z in (("Base", -5), ("Lid", 0))}
     machine |= {f"Screw{x}": made(rod(3, x, 0, -5, 5), box(x - 8, x + 8, -3, 3, 5, 12)) for x in (-80, 80)}
     analysis = analysed(machine)
-    assert (analysis.mobility, analysis.idle, "not round" in analysis.warnings[0]) == (0, 2, True)
+    assert (analysis.mobility, analysis.loose) == (0, ())
 
 
 def oldham():

@@ -36,15 +36,14 @@ def test_the_user_can_say_that_it_does_not(choices):
     assert moving(analysed(slider_crank(0.3), **choices)) == ["revolute"] * 3
 
 
-def test_one_screw_in_a_loose_slot_may_clamp_or_guide_and_is_named():
+def test_one_screw_in_a_loose_slot_keeps_a_bracket_from_turning_on_the_other():
     holes = [rod(2.5, x, 0, -8, 0) for x in (0, 40)]
     machine = {
         "Frame": made(box(-30, 80, -40, 40, -8, 0), less=holes),
         "Bracket": made(box(-10, 60, -12, 12, 0, 4), less=[rod(2.7, 0, 0, 0, 4), box(31, 49, -2.8, 2.8, 0, 4)]),
     }
     analysis = analysed(machine | {f"Bolt{x}": made(rod(2.5, x, 0, -8, 4), rod(4.2, x, 0, 4, 7)) for x in (0, 40)})
-    assert moving(analysis) == ["revolute"]
-    assert any("lie loosely" in warning and "Bolt40" in warning for warning in analysis.warnings)
+    assert (analysis.mobility, analysis.joint("Frame", "Bracket").type) == (0, "fixed")
 
 
 def test_a_loose_scotch_yoke_has_one_freedom_though_nothing_touches_the_yoke():

@@ -122,4 +122,4 @@ def test_a_gland_stays_with_its_tube():
         "Gland": made(tube(11, 5.05, 90, 100), tube(14, 5.05, 100, 104)),
         "Arm": made(rod(5, 0, 0, 20, 190), box(-8, 70, -8, 8, 190, 200)),
     }
-    assert analysed(machine).joint("Tube", "Gland").idle
+    assert analysed(machine).joint("Tube", "Gland").type == "fixed"

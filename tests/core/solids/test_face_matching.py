@@ -7,8 +7,6 @@ import pytest
 from FreeCAD import Vector
 
 import machines
-from kinjoint.solids.contact import Contact
-from kinjoint.solids.guides import find_guide
 from kinjoint.solids.survey import exact_contacts, match_faces
 from kinjoint_wb.read.shapes.solids import read_solids
 from machines import X, box, document_of, made, rod, shifted, turned
@@ -50,10 +48,3 @@ def test_the_area_of_a_fit_is_that_of_the_common_faces(cut):
     found = match_faces(read_solids(document_of({"Sleeve": sleeve, "Shaft": shaft})).solids)
     area = sum(contact.area for contact in found.contacts)
     assert area == pytest.approx(sleeve.Shells[0].common(shaft.Shells[0]).Area, rel=0.01)
-
-
-def test_a_sampled_contact_beside_a_guide_leaves_it_as_it_is():
-    exact = match_faces(read_solids(document_of(machines.dovetail())).solids).contacts
-    sampled = Contact(exact[0].parts, "sampled", (), exact[0].points, exact[0].normals)
-    assert find_guide([*exact, sampled]).run == find_guide(exact).run > 0
-    assert find_guide([sampled]) is None

@@ -113,8 +113,8 @@ def test_a_second_workbench_in_the_document_is_named():
     )
 
 
-@pytest.mark.parametrize(("ears", "hinges"), [((-14, 10), 1), ((10,), 0)])
-def test_an_eye_in_a_fork_is_a_hinge_although_its_bushes_are_missing(ears, hinges):
+@pytest.mark.parametrize("ears", [(-14, 10), (10,)])
+def test_an_eye_by_one_ear_or_two_is_guessed_to_be_a_hinge_although_its_bushes_are_missing(ears):
     document = FreeCAD.newDocument()
     eye = Part.makeBox(80, 30, 12, Vector(-15, -15, -6)).cut(Part.makeCylinder(8, 12, Vector(0, 0, -6)))
     fork = Part.makeBox(10, 40, 28, Vector(-40, -20, -14))
@@ -123,7 +123,7 @@ def test_an_eye_in_a_fork_is_a_hinge_although_its_bushes_are_missing(ears, hinge
     for name, shape in (("Eye", eye), ("Fork", fork.cut(Part.makeCylinder(12, 40, Vector(0, 0, -20))))):
         part = document.addObject("Part::Feature", name)
         part.Shape, part.Placement = Part.Compound([shape.removeSplitter()]), Placement(Vector(), Rotation(10, 20, 30))
-    assert [c.kind for c in kinjoint_wb.read_assembly(document).constraints] == ["revolute"] * hinges
+    assert [(c.kind, c.guess) for c in kinjoint_wb.read_assembly(document).constraints] == [("revolute", True)]
 
 
 # Each solver's own accuracy. The freedoms are model-labelled, from a count of each file's constraints.

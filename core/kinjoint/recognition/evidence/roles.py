@@ -104,6 +104,7 @@ def _reach(link: Link, turn: Turn) -> float:
 def spacer(turn: Turn, place: Place) -> float:
     """It lies between two others on the same row, and has no joint but those."""
     between = [link for link in place.ends if len(place.chain.joints_of[link]) > 1 and place.leads_nowhere(link)]
+    between = [link for link in between if link is place.leaf or _is_in_series(link, place)]
     between *= not on_balls(turn)
     return max((1 - _reach(link, turn) for link in between if not _is_wheel(link, turn)), default=0.0)
 
@@ -115,14 +116,12 @@ def loose_motor(turn: Turn, place: Place) -> float:
         return 0.0
     block, hardware = place.chain.link_of[turn.boss[0]], turn.machine.hardware.owner
     is_alone = all(part is turn.boss[0] or part in hardware for part in block.parts) and place.leads_nowhere(block)
+    if is_alone and turn.is_keyed and block.roundness(turn.line, turn.radius) > 0.9:
+        return 1.5
     is_base = turn.boss[0] in turn.machine.feet or block.volume > 0.25 * sum(link.volume for link in place.chain.links)
     is_peg = any(seat.length > seat.radius for pivot in turn.pivots[:1] for seat in pivot.fits) and not turn.is_keyed
-    return (
-        float(is_alone and not is_peg)
-        * ramp(_share(block, turn), 0.5, 0.3)
-        * (1 - turn.machine.plainness)
-        * (not is_base)
-    )
+    is_small = ramp(_share(block, turn), 0.5, 0.3) * (1 - turn.machine.plainness)
+    return float(is_alone and not is_peg and not is_base) * is_small
 
 
 @evidence("turn")
@@ -190,7 +189,9 @@ def on_one_pin(passing: Passing, place: Place) -> float:
     if len(passing.others) != 1 or shares_a_gears_shaft(passing, place):
         return 0.0
     row, seat = passing.others[0].row, passing.others[0].seat
-    if seat and seat.kind == "butt" and not passing.others[0].pins:
+    pivot = passing.others[0]
+    is_keyed = Turn(passing.machine, passing.interface, row.line, pivot.radius, row).is_keyed
+    if is_keyed or (seat and seat.kind == "butt" and not pivot.pins):
         return 0.0
     others = ([j for end, j in place.chain.joints_of[link].items() if end not in place.ends] for link in place.ends)
     return float(all(any(isinstance(joint, Turn) and joint.row is row for joint in joints) for joints in others))
@@ -273,14 +274,14 @@ def pushed(slide: Slide, place: Place) -> float:
 
     if slide.travel < 0.15 * slide.width or not place.chain.in_loop(place.ends, slide):
         return 0.0
-    around = (place.further(link).values() for link in place.ends)
+    around = (place.further(link).values() for link in place.ends if link.volume < 6 * place.lesser.volume)
     return float(any(0 < len(joints) <= 2 and all(map(is_across, joints)) for joints in around))
 
 
 @evidence("slide")
 def pair_of_jaws(slide: Slide, place: Place) -> float:
     """A mirror image of the slider faces it close by, on the same guide."""
-    if not (captive(slide) or in_a_channel(slide)):
+    if not (captive(slide) or in_a_channel(slide)) or slide.can_turn:
         return 0.0
     for own, guide in (slide.parts, slide.parts[::-1]):
         met = (part for pair in slide.machine.found.around[guide] if pair.contacts for part in pair.parts)
@@ -369,11 +370,16 @@ def bush(turn: Turn, place: Place) -> float:
 @evidence("turn")
 def in_series(turn: Turn, place: Place) -> float:
     """One link has just two hinges, on one line, between two others that do not meet. One of them is enough."""
-    for link in place.ends:
-        ends = list(place.chain.joints_of[link])
-        if len(ends) == 2 and place.leads_nowhere(link) and ends[1] not in place.chain.joints_of[ends[0]]:
-            return float(all(len(place.chain.joints_of[end]) > 1 for end in ends)) * _reach(link, turn)
+    for link in (link for link in place.ends if _is_in_series(link, place) and place.leads_nowhere(link)):
+        return float(all(len(place.chain.joints_of[end]) > 1 for end in place.chain.joints_of[link])) * _reach(
+            link, turn
+        )
     return 0.0
+
+
+def _is_in_series(link: Link, place: Place) -> bool:
+    chain, ends = place.chain, list(place.chain.joints_of[link])
+    return len(ends) == 2 and ends[1] not in (*chain.joints_of[ends[0]], *chain.pending[ends[0]])
 
 
 @evidence("passing", rule="end-stop")
@@ -386,3 +392,11 @@ def is_a_stop(passing: Passing, place: Place) -> float:
             if is_ahead and guide in place.chain.pending[other]:
                 return 1.0
     return 0.0
+
+
+@evidence("passing")
+def bear_on_a_curve(passing: Passing, place: Place) -> float:
+    """Both are jointed to one carrier, and they meet on a curve, as a cam and its follower do."""
+    kinds = {contact.kind for contact in passing.interface.contacts}
+    is_pinned = any(not pivot.seat or pivot.seat.kind != "saddle" for pivot in passing.others)
+    return float(bool(kinds - {"plane"}) and not is_pinned and _share_a_carrier(place))

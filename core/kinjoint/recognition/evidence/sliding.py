@@ -9,8 +9,9 @@ import numpy as np
 from kinjoint.geometry.transforms import frame_along, unit
 from kinjoint.recognition.evidence.base import evidence, ramp
 from kinjoint.recognition.readings import Slide, Slot
-from kinjoint.recognition.rows import is_shaft
-from kinjoint.solids.axes import Line
+from kinjoint.recognition.rows import Row, is_shaft
+from kinjoint.solids.axes import Line, is_round_about
+from kinjoint.solids.parts import Part
 
 # In millimetres: faces that are clamped together have less play.
 _PRESSED = 0.02
@@ -85,6 +86,8 @@ def no_travel(slide: Slide) -> float:
 @evidence("slide", rule="end-stop")
 def at_the_end(slide: Slide) -> float:
     """It stands at a stop, or flush with the end of its guide. So do most parts that are fixed."""
+    if len(slide.rods) == len(slide.guides) == 1 and np.abs(np.diff(slide.guides[0], axis=0)).min() > 2 * slide.width:
+        return float(min(slide.room[:2]) < 0.01 * slide.width)
     ways = min(slide.run.ahead, slide.room.ahead), min(slide.run.behind, slide.room.behind)
     return max(float(min(ways) < 0.01 * slide.width), ramp(min(ways) / max(sum(ways), 1e-9), 0.04, 0.01))
 
@@ -187,7 +190,8 @@ def is_a_rack(slide: Slide) -> float:
 def sprung(slide: Slide) -> float:
     """A spring lies along the guide, and near both."""
     found, sides = slide.machine.found, slide.interface.sides
-    for wire in found.wires:
+    is_direct = all(pin in slide.machine.hardware.owner for rod in slide.rods for pin in rod.pins)
+    for wire in found.wires if is_direct else ():
         near = {sides.get(part) for pair in found.around[wire] if pair.apart == 0 for part in pair.parts}
         radii = Line(wire.centroid, slide.line.direction).radii(wire.vertices)
         if near >= {0, 1} and np.quantile(radii, 0.1) > 0.5 * radii.max():
@@ -206,5 +210,69 @@ def between_stops(slide: Slide) -> float:
 def projects(slide: Slide) -> float:
     """In a plain model, a rod that stands well out of its bore at both ends was drawn so for its stroke."""
     ways = min(slide.run.ahead, slide.room.ahead), min(slide.run.behind, slide.room.behind)
-    is_own = len(slide.rods) == 1 and not slide.rods[0].pins
+    is_own = (
+        len(slide.rods) == 1 and not slide.rods[0].pins and not slide.walls and slide.rods[0].fits[0].axes[0].is_round
+    )
     return float(is_own and min(ways) > 0.3 * slide.width) * ramp(slide.machine.plainness, 0.2, 0.6)
+
+
+@evidence("slide", rule="seated")
+def crossed_tongues(slide: Slide) -> float:
+    """A disc has this guide on one face, and one square to it on the other, so that it floats between two shafts."""
+    if slide.rods or not in_a_channel(slide) or min(slide.way_out[:2]) < np.inf:
+        return 0.0
+    across = slide.normals[(slide.normals @ slide.normals.T).min(axis=1).argmax()]
+    for disc in (
+        part for part in slide.parts if is_round_about(part, Line(part.centroid, across), 0.02 * part.features.size)
+    ):
+        for pair in (pair for pair in slide.machine.found.around[disc] if set(pair.parts) != set(slide.parts)):
+            along = [contact.normals[0] @ slide.line.direction for contact in pair.contacts if contact.kind == "plane"]
+            if along and min(along) < -0.99 and max(along) > 0.99:
+                return 1.0
+    return 0.0
+
+
+@evidence("slide", rule="set-screw")
+def set_on_the_rod(slide: Slide) -> float:
+    screws = slide.machine.hardware.set_screws
+    return max((screws.get((part, rod.row), 0.0) ** 2 for rod in slide.rods for part in rod.parts), default=0.0)
+
+
+@evidence("slide", rule="fasteners")
+def nut_in_a_rail(slide: Slide) -> float:
+    """A screw across the guide draws this part against one side of a lip, and another part against the other."""
+    found, hardware = slide.machine.found, slide.machine.hardware
+
+    def sides(part: Part, rail: Part, row: Row) -> set[float]:
+        pair = found.pair(part, rail)
+        flats = (
+            c for c in (*pair.contacts, *pair.near_misses) if c.kind == "plane" and row.line.is_parallel(c.normals[0])
+        )
+        return {
+            float(np.sign(flat.normals[0] @ row.line.direction)) * (1 if flat.parts[0] is rail else -1)
+            for flat in flats
+        }
+
+    for nut, rail in (slide.parts, slide.parts[::-1]):
+        for row in hardware.rows_of[nut] if nut.features.size < 0.3 * rail.features.size else ():
+            others = [part for part in row.axes if part not in (nut, rail) and part not in hardware.owner]
+            is_across = abs(row.line.direction @ slide.line.direction) < 0.1 and rail not in row.axes
+            for other in (other for other in others if is_across):
+                towards = float(np.sign((other.centroid - nut.centroid) @ row.line.direction))
+                if -towards in sides(nut, rail, row) and towards in sides(other, rail, row):
+                    return float(nut.features.size < 12 * row.axes[nut].radius.min())
+    return 0.0
+
+
+@evidence("slot", rule="fasteners")
+def with_a_nut(slot: Slot) -> float:
+    """The pin passes through the slot into a part of the same link that lies against its far side."""
+    flats = [c.normals[0] @ slot.line.direction for c in slot.interface.contacts if c.kind == "plane"]
+    return float(slot.pin in slot.machine.hardware.row_of and max(flats, default=0) > 0.99 and min(flats) < -0.99)
+
+
+@evidence("slide", rule="retained")
+def end_play(slide: Slide) -> float:
+    """It is stopped both ways, so soon that the gap is only there to make it fit."""
+    is_short = ramp((slide.room.ahead + slide.room.behind) / slide.width, 1.0, 0.4)
+    return is_short * ramp(slide.engaged / slide.width, 0.5, 1) * max(1 - 2 * no_travel(slide), 0)

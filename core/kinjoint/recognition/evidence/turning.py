@@ -160,6 +160,22 @@ def lone_axle(turn: Turn) -> float:
     return float(turn.row is not None and any(is_lone_axle(turn.row, part) for part in turn.row.axes))
 
 
+@evidence("turn", rule="fasteners")
+def wing_nut(turn: Turn) -> float:
+    """It is small, balanced on the end of a screw, and lies against what that passes through."""
+    part = min(turn.parts, key=lambda each: each.features.size)
+    on_a_screw = any(pin in turn.machine.hardware.owner for pivot in turn.pivots[:1] for pin in pivot.pins)
+    if (
+        not turn.row
+        or not on_a_screw
+        or len(turn.row.axes) > 3
+        or turn.row.axes[part].is_round
+        or turn.line.radii(part.centroid) > turn.radius / 2
+    ):
+        return 0.0
+    return ramp(part.features.size / turn.radius, 24, 16) * any(c.kind == "plane" for c in turn.interface.contacts)
+
+
 @evidence("turn")
 def slender_pivot(turn: Turn) -> float:
     """A small screw is no pivot for large parts."""
@@ -238,3 +254,16 @@ def stopped(turn: Turn) -> float:
 @evidence("ball")
 def spherical_socket(ball: Ball) -> float:
     return float(ball.socket.is_spherical)
+
+
+@evidence("turn", rule="seated")
+def pressed_on(turn: Turn) -> float:
+    """It has no play, on a shaft on which the author has drawn others with play."""
+    seats = [seat for pivot in turn.pivots[:1] for seat in pivot.fits]
+    if not (turn.row and seats) or any(seat.play > 1e-3 * seat.radius for seat in seats):
+        return 0.0
+    shafts = {seat.parts[0] for seat in seats}
+    others = (
+        seat for shaft in shafts for seat in turn.row.engaged[shaft] if seat.parts[0] is shaft and seat.kind == "fit"
+    )
+    return float(any(seat.play > 0.01 * seat.radius for seat in others))

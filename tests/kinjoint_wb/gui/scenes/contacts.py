@@ -32,7 +32,7 @@ def overrule():
     assert set(selected(document, ids)) == {
         body for j in panel().analysis.joints if j.name == "Slider1" for body in j.bodies
     }
-    assert "By rule: guide. Faces:" in panel().detail.text()
+    assert "By rule: guide, room-to-slide. Faces:" in panel().detail.text()
     screenshot("contacts")
 
     pick(panel().controls.pair, "Weld")

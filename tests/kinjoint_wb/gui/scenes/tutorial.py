@@ -17,7 +17,7 @@ def follow():
     ImportGui.insert("leg.step", document.Name)
     click("Analyse")
     frame_all()
-    assert "held at its largest part" in str(panel().analysis)
+    assert "Frame is held" in str(panel().analysis)
     panel().select([panel().analysis.assembly.body("Frame").id])
     panel().controls.ground.click()
     settle(1)

@@ -1,1 +1,0 @@
-"""The recogniser that welds by a chain of rules. It stays in use until weighing beats it: see docs/development.md."""
