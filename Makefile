@@ -22,6 +22,7 @@ bench:
 	@tools/install-packages test
 	$(BENCH) benchmarks/scaling.py
 	$(BENCH) benchmarks/contacts.py $(filter-out %.asmt,$(FILES))
+	$(BENCH) benchmarks/recognition.py $(filter-out %.asmt,$(FILES))
 	$(BENCH) benchmarks/motion.py $(filter %.asmt,$(FILES))
 	$(BENCH) benchmarks/editing.py
 	$(BENCH) benchmarks/branches.py

@@ -70,6 +70,8 @@ def touching(solids: int) -> Callable[[], object]:
     import Part
 
     import kinjoint_wb
+    from kinjoint.solids.survey import survey
+    from kinjoint_wb.read.shapes.solids import read_solids
 
     document, at = FreeCAD.newDocument(), FreeCAD.Vector
     holes = [Part.makeCylinder(3, 4, at(x, 0, 0)) for x in (0, 40)]
@@ -79,7 +81,14 @@ def touching(solids: int) -> Callable[[], object]:
         part = document.addObject("Part::Feature", f"Link{k}")
         part.Shape = links[k % 2].copy()
         part.Placement.Base = at(40 * k, 0, 4 * (k % 2))
-    return partial(kinjoint_wb.read_assembly, document, source="contacts")
+    other = kinjoint_wb.example("crank-rocker")
+
+    def work() -> object:
+        # What was read last is kept, so another document goes between two runs.
+        survey(read_solids(other).solids[:2])
+        return kinjoint_wb.read_assembly(document, source="contacts")
+
+    return work
 
 
 def tenfold(name: str, prepare: Callable[[int], Callable[[], object]], count: int) -> list[object]:

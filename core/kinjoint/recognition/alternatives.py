@@ -60,10 +60,18 @@ def choose(scales: Scales, rulings: list[Ruling]) -> Choice:
     made: list[Ruling] = []
 
     def tried(more: list[Ruling]) -> Mechanism:
+        """From the latest stage of the best search at which none of these pairs was decided."""
         kept = [ruling for ruling in made if all(set(ruling.parts) != set(other.parts) for other in more)]
-        return Mechanism(scales.machine, start.with_rulings([*kept, *more]).finish())
+        stages = searches[best].stages if len(kept) == len(made) else []
+        stage = next((each for each in stages[::-1] if all(each.keeps_apart(r.parts) for r in more)), None)
+        return finished(stage.with_rulings(more) if stage else start.with_rulings([*kept, *more]))
 
-    best = tried([])
+    def finished(search: Search) -> Mechanism:
+        searches[mechanism := Mechanism(scales.machine, search.finish())] = search
+        return mechanism
+
+    searches: dict[Mechanism, Search] = {}
+    best = finished(start.with_rulings([]))
     for count in range(_MOST_CHANGES + 1):
         others = [(change, tried(change.rulings)) for change in _changes(scales, best)]
         better = [(change, other) for change, other in others if _gain(best, change, other) > _GAIN]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 from kinjoint.geometry.transforms import Array
 from kinjoint.recognition.search import Decision
@@ -22,6 +23,6 @@ class Bond:
     evidence: tuple[str, ...] = ()
     rank: int = 0
 
-    @property
+    @cached_property
     def line(self) -> Line:
         return Line(self.frames[0][:3, 3], self.frames[0][:3, 2])

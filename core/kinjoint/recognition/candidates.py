@@ -32,7 +32,8 @@ def proposals(machine: Machine, interface: Interface) -> list[Reading]:
     ]
     found: list[Reading] = [*_turns(machine, interface), *_balls(machine, interface)]
     touches = [contact for contact in interface.contacts if contact.kind != "sampled"]
-    if len(pinned) < 2 and machine.choices.uses("loose-guide"):
+    holes = sum(bool(p.seat and p.seat.kind == "holes" and p.gap < p.radius) for p, *_ in interface.pivots.values())
+    if len(pinned) < 2 and holes < 3 and machine.choices.uses("loose-guide"):
         touches += interface.near_misses
     return [*found, *_slides(machine, interface, touches), *_slots(machine, interface, touches)]
 

@@ -150,7 +150,15 @@ class Mechanism:
         return bond.line.holds(other.line, 1e-3 * self.machine.size)
 
     def only_here(self, other: Mechanism) -> list[Bond]:
-        return [bond for bond in self.moving if not any(self.is_like(bond, known) for known in other.moving)]
+        same = {
+            bond.decision.taken.reading: bond.kind for bond in other.moving if bond.decision and bond.decision.taken
+        }
+        doubtful = (
+            b
+            for b in self.moving
+            if not (b.decision and b.decision.taken and same.get(b.decision.taken.reading) == b.kind)
+        )
+        return [bond for bond in doubtful if not any(self.is_like(bond, known) for known in other.moving)]
 
     def moves_as(self, other: Mechanism) -> bool:
         return self.mobility == other.mobility and not self.only_here(other) and not other.only_here(self)

@@ -51,8 +51,14 @@ class Link:
 
     def roundness(self, line: Line, radius: float) -> float:
         """The share of its volume that is round about the line of a pivot of this radius."""
-        large = (part for part in self.parts if part.volume > 0.02 * self.volume)
-        return sum(part.volume for part in large if is_round_about(part, line, radius / 3)) / self.volume
+        if line not in self._roundness:
+            large = (part for part in self.parts if part.volume > 0.02 * self.volume)
+            self._roundness[line] = sum(part.volume for part in large if is_round_about(part, line, radius / 3))
+        return self._roundness[line] / self.volume
+
+    @cached_property
+    def _roundness(self) -> dict[Line, float]:
+        return {}
 
 
 @dataclass(frozen=True, eq=False)

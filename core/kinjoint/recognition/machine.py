@@ -78,6 +78,11 @@ class Machine:
         return float(np.clip(np.log(14 / count) / np.log(14 / 2.5), 0, 1))
 
     @cached_property
+    def scale(self) -> float:
+        """What a part is small against: the whole, unless that is a long chain of small parts."""
+        return min(self.size, 6 * max(link.size for link in self.links))
+
+    @cached_property
     def corners(self) -> Array:
         return np.vstack([part.vertices for part in self.found.parts])
 

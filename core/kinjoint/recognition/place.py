@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -13,6 +14,8 @@ from kinjoint.recognition.links import Interface, Link
 from kinjoint.recognition.machine import Machine
 from kinjoint.recognition.readings import Reading, Slide, Turn
 from kinjoint.solids.parts import Part
+from kinjoint.solids.racks import Rack
+from kinjoint.solids.teeth import Wheel
 
 Ends = tuple[Link, Link]
 
@@ -50,14 +53,27 @@ class Chain:
         return Counter(frozenset(part.features for part in reading.parts) for reading in readings)
 
     @cached_property
-    def _blocks(self) -> tuple[dict[object, int], nx.Graph]:
-        """A number that is shared by all that one loop runs through, and the graph of links and joints."""
+    def carriers_of_mates(self) -> set[Ends]:
+        """Pairs of links that each carry one of two wheels that mesh, where no link carries both."""
+
+        def carriers(wheel: Wheel | Rack) -> set[Link]:
+            joints = self.joints_of[self.link_of[wheel.part]].items()
+            return {end for end, j in joints if isinstance(j, Turn) and j.line.holds(wheel.axis, wheel.radius / 5)}
+
+        found = ((carriers(wheel), carriers(mate)) for pairs in self.machine.gears.values() for wheel, mate in pairs)
+        return {ends for own, theirs in found if own.isdisjoint(theirs) for ends in itertools.product(own, theirs)}
+
+    @cached_property
+    def _blocks(self) -> tuple[dict[object, object], nx.Graph]:
+        """A mark that is shared by all that one loop runs through, and the graph of links and joints."""
         graph = nx.Graph()
         graph.add_nodes_from(self.links)
         for link, joints in self.joints_of.items():
             graph.add_edges_from((link, node_of(reading)) for reading in joints.values())
-        loops = nx.restricted_view(graph, [], list(nx.bridges(graph)))
-        return {node: n for n, nodes in enumerate(nx.connected_components(loops)) for node in nodes}, graph
+        looped = nx.utils.UnionFind(graph)
+        for block in nx.biconnected_components(graph):
+            looped.union(*block if len(block) > 2 else ())
+        return {node: looped[node] for node in graph}, graph
 
     @cached_property
     def piece_of(self) -> dict[object, int]:
@@ -96,8 +112,19 @@ class Place:
 
     def further(self, link: Link) -> dict[Link, Reading]:
         """The link's joints, but for this one and any on the same line."""
-        other, joints = self.ends[link is self.ends[0]], self.chain.joints_of[link]
-        return {end: joint for end, joint in joints.items() if end is not other and not _in_line(self.reading, joint)}
+        return self._further[link is self.ends[1]]
+
+    @cached_property
+    def _further(self) -> list[dict[Link, Reading]]:
+        reading, has_line = self.reading, isinstance(self.reading, Turn | Slide)
+        return [
+            {
+                end: joint
+                for end, joint in self.chain.joints_of[link].items()
+                if end is not other and not (has_line and _in_line(reading, joint))
+            }
+            for link, other in (self.ends, self.ends[::-1])
+        ]
 
     @cached_property
     def leaf(self) -> Link | None:

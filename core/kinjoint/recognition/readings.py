@@ -35,7 +35,7 @@ class Reading:
     machine: Machine
     interface: Interface
 
-    @property
+    @cached_property
     def parts(self) -> tuple[Part, Part]:
         """The two that a joint of this reading is between: one of the first link, and one of the second."""
         return self.interface.hosts
@@ -112,9 +112,9 @@ class Turn(Reading):
     def pivots(self) -> list[Pivot]:
         return self.interface.pivots.get(self.row, []) if self.row else []
 
-    @property
+    @cached_property
     def parts(self) -> tuple[Part, Part]:
-        return self._in_order(self.pivots[0].parts) if self.pivots else super().parts
+        return self._in_order(self.pivots[0].parts) if self.pivots else self.interface.hosts
 
     @property
     def faces(self) -> list[str]:
@@ -166,7 +166,7 @@ class Slide(Reading):
     walls: tuple[Contact, ...]
     rods: tuple[Pivot, ...]
 
-    @property
+    @cached_property
     def parts(self) -> tuple[Part, Part]:
         if self.rods:
             return self._in_order(self.rods[0].parts)
@@ -271,7 +271,7 @@ class Ball(Reading):
     kind = "ball"
     socket: Socket
 
-    @property
+    @cached_property
     def parts(self) -> tuple[Part, Part]:
         return self._in_order(self.socket.parts)
 
@@ -299,7 +299,7 @@ class Slot(Reading):
     side: int
     walls: tuple[Contact, ...]
 
-    @property
+    @cached_property
     def parts(self) -> tuple[Part, Part]:
         return self._in_order(self.walls[0].parts)
 

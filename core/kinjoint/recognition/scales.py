@@ -11,10 +11,11 @@ from kinjoint.recognition.links import Interface, Meeting
 from kinjoint.recognition.machine import Machine
 from kinjoint.recognition.place import Chain, Ends, Place
 from kinjoint.recognition.readings import Passing, Reading
-from kinjoint.recognition.weights import WEIGHTS
+from kinjoint.recognition.weights import HOLDING, WEIGHTS
 
 # No role makes up for so low a score.
 _HOPELESS = -9.0
+_NOT_WORTH_TRYING, _APART = -9.5, 1.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,6 +79,10 @@ class Scales:
         return self._likenesses[reading]
 
     def in_place(self, options: Options, chain: Chain, ends: Ends) -> Options:
+        # Parts that are only near each other pass, whatever their roles, unless gears or a floor tie them.
+        is_tied = ends in chain.carriers_of_mates or options.passing.reading.parts[0] in self.machine.feet
+        if not options.joints and not options.interface.pivots and options.passing.score >= _APART and not is_tied:
+            return options
         *joints, passing = (
             self._weighed(each, Place(chain, ends, each.reading)) if each.score > _HOPELESS else each
             for each in (*options.joints, options.passing)
@@ -91,4 +96,7 @@ class Scales:
             if value := piece.measure(reading, *place):
                 values[piece.name] = value
                 score += value * weights[piece.name]
+            # What holds two parts together is measured first, and is cheap. Trying a motion is not.
+            if score < _NOT_WORTH_TRYING and piece.name in HOLDING and reading.kind != "passing":
+                break
         return Weighed(reading, values, score)

@@ -20,6 +20,8 @@ from kinjoint.solids.parts import Part
 # Below this by itself, an interface is fixed whatever its role. Then come the rest, in these steps.
 _CERTAIN = -7.0
 _STEPS = (-4.5, -3.0, -2.0, -1.0, 0.0)
+# Welding the end of a chain may make the next link an end. That must not eat up the chain, a link to a pass.
+_MOST_PASSES = 12
 # A joint that scores this by itself is likely enough to count in the roles of others.
 _LIKELY = -1.5
 # As a share of the smaller part's size: a piece of the machine that is no further from the rest belongs to it.
@@ -85,6 +87,8 @@ class Search:
         self._between: dict[Link, dict[Link, list[Meeting]]] = {link: {} for link in machine.links}
         self._options: dict[frozenset[Link], tuple[Ends, Options]] = {}
         self._welds: list[Decision] = []
+        self._step, self._is_growing = _STEPS[0], False
+        self.stages: list[Search] = []
         self._hosts = {link: [link.main] for link in machine.links}
         met = {meeting.hosts for meeting in machine.meetings}
         ruled = {(min(r.parts, key=_index), max(r.parts, key=_index)) for r in self._rulings}
@@ -100,6 +104,7 @@ class Search:
         }
         other._between = {link: dict(around) for link, around in self._between.items()}
         other._rulings += rulings
+        other.stages = []
         return other
 
     def weld_the_certain(self) -> Search:
@@ -110,18 +115,28 @@ class Search:
                 return self
 
     def finish(self) -> Outcome:
+        """Keeps the `stages` that it passes, from which a search with further rulings can go on."""
         self._obey()
-        for step in _STEPS:
-            while self._weld(d for d in self._weighed() if d.score < step and not d.ruling):
-                pass
-        while True:
-            decisions = self._weighed(is_last=True)
-            if not (
-                self._weld(d for d in decisions if d.score < 0 and not d.ruling)
-                or self._weld(self._to_hang_together(decisions))
-            ):
+        self.stages, decisions = [], None
+        for step in [step for step in _STEPS if step >= self._step]:
+            self._step = step
+            self.stages.append(self.with_rulings([]))
+            decisions = decisions or self._weighed()
+            for _ in range(_MOST_PASSES):
+                if not self._weld(d for d in decisions if d.score < step and not d.ruling):
+                    break
+                decisions = self._weighed()
+        self.stages.append(self.with_rulings([]))
+        decisions = decisions if decisions and not self._is_growing else self._weighed(is_last=True)
+        for _ in range(_MOST_PASSES):
+            unlikely = (d for d in decisions if d.score < 0 and not d.ruling)
+            if not (self._weld(unlikely) or self._weld(self._to_hang_together(decisions))):
                 break
+            decisions = self._weighed(is_last=True)
         return Outcome(list(self._between), self._welds, self._with_needed_joints(decisions))
+
+    def keeps_apart(self, parts: tuple[Part, Part]) -> bool:
+        return self._link_of[parts[0]] is not self._link_of[parts[1]]
 
     def _obey(self) -> None:
         for ruling in self._rulings:
@@ -158,6 +173,7 @@ class Search:
                 likely[ends] = joint.reading
             elif options.passing.score < 0 and not ruling and not is_last:
                 pending.append((ends, options.interface))
+        self._is_growing = bool(pending)
         chain = Chain(self._scales.machine, self._between, likely, pending)
         decisions, alike = list[Decision](), defaultdict(list)
         for ends, alone in interfaces:

@@ -7,7 +7,7 @@ reading is meant, against the two links being fixed to each other.
 from __future__ import annotations
 
 _NEVER = -30.0
-_HOLDING = {
+HOLDING = {
     "planted": -7.0,
     "pinned": -6.0,
     "matching-holes": -3.0,
@@ -20,7 +20,7 @@ ROLE = {"leads-on": 1.5, "closes-a-loop": 0.7, "small-leaf": -3.0, "trifle": -2.
 WEIGHTS: dict[str, dict[str, float]] = {
     "turn": {
         "prior": -1.6,
-        **_HOLDING,
+        **HOLDING,
         **ROLE,
         "fit": 2.2,
         "rough-fit": 1.2,
@@ -67,7 +67,7 @@ WEIGHTS: dict[str, dict[str, float]] = {
     },
     "slide": {
         "prior": -3.6,
-        **_HOLDING,
+        **HOLDING,
         **ROLE,
         "captive": 2.8,
         "in-a-channel": 0.8,
@@ -102,11 +102,11 @@ WEIGHTS: dict[str, dict[str, float]] = {
         "named-to-slide": 1.0,
         "named-still": -0.8,
     },
-    "ball": {"prior": 1.5, **_HOLDING, **ROLE, "spherical-socket": 3.5},
+    "ball": {"prior": 1.5, **HOLDING, **ROLE, "spherical-socket": 3.5},
     "slot": {
         "with-a-nut": -6.0,
         "prior": -3.4,
-        **_HOLDING,
+        **HOLDING,
         **ROLE,
         "closes-a-loop": 1.9,
         "few-parts": 3.0,
@@ -117,7 +117,7 @@ WEIGHTS: dict[str, dict[str, float]] = {
     },
     "passing": {
         "prior": -0.5,
-        **_HOLDING,
+        **HOLDING,
         "pinned": -5.0,
         "untouched": 2.0,
         "lies-on": -2.5,

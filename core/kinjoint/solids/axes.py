@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -117,7 +117,7 @@ class Line:
     def radii(self, points: Array) -> Array:
         return norm(reject(points - self.point, self.direction))
 
-    @property
+    @cached_property
     def frame(self) -> Array:
         return frame_along(self.point, self.direction)
 
@@ -148,6 +148,7 @@ def is_round_about(part: Part, line: Line, slack: float) -> bool:
     return any(own.axes[index].is_round for index in np.flatnonzero(near).tolist())
 
 
+@lru_cache(maxsize=4096)
 def holes_along(part: Part, line: Line) -> Array:
     """A row for each whole hole that is parallel to the line: x and y in the line's frame, and the radius."""
     bores, surfaces = part.bores(), part.surfaces

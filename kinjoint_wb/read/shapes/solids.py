@@ -17,7 +17,6 @@ from kinjoint.model.assembly import Assembly
 from kinjoint.model.body import Body
 from kinjoint.progress import Progress, reporting
 from kinjoint.recognition.choices import Choices
-from kinjoint.solids.facets import shape_of_facets
 from kinjoint.words import listing
 from kinjoint_wb.placed import (
     Document,
@@ -35,7 +34,6 @@ from kinjoint_wb.read.asm3.elements import asm3_assemblies, held_parts, is_workp
 from kinjoint_wb.read.asm4 import asm4_assemblies, attached_parts, base_part
 from kinjoint_wb.read.builtin.parts import UnusableError, is_part, members, resolve, top_assemblies
 from kinjoint_wb.read.shapes.bodies import missing_target
-from kinjoint_wb.read.shapes.closing import closed_solids
 from kinjoint_wb.read.shapes.known_shapes import ShapeReader
 from kinjoint_wb.read.shapes.meshes import closed_triangles, is_mesh
 from kinjoint_wb.read.shapes.placed_shapes import asm3_behind, asm3_parts, copies, shape_of
@@ -219,7 +217,7 @@ class _Reader:
         self.found = Solids()
         self.empty: list[str] = []
         self.closed: list[str] = []
-        self._shapes, self._meshes = ShapeReader(), dict[bytes, solid.Shape]()
+        self._shapes = ShapeReader()
 
     def add(self, placed: Placed, grounded: bool, split: bool) -> None:
         if missing := missing_target(placed.object):
@@ -229,7 +227,7 @@ class _Reader:
             self._add_mesh(placed, corners, grounded)
             return
         shape = shape_of(placed)
-        if not shape.countElement("Solid") and not _is_datum(placed.object) and (closed := closed_solids(shape)):
+        if not shape.countElement("Solid") and not _is_datum(placed.object) and (closed := self._shapes.closed(shape)):
             shape = Part.Compound(closed)
             self.closed.append(placed.label)
         solids = shape.Solids
@@ -251,10 +249,8 @@ class _Reader:
 
     def _add_mesh(self, placed: Placed, corners: Array, grounded: bool) -> None:
         require_within_limit("bodies", len(self.found.solids) + 1, self._subject)
-        if (key := corners.tobytes()) not in self._meshes:
-            self._meshes[key] = shape_of_facets(corners)
         body = Body(placed.id, pose_of(placed.placement), grounded, placed.label)
-        self.found.solids.append(solid.Solid(body, self._meshes[key], body.pose))
+        self.found.solids.append(solid.Solid(body, self._shapes.read_mesh(corners), body.pose))
 
     def _add_shape(self, body: Body, shape: Shape, product: str) -> None:
         """Copies of one shape are read once. A mirrored or scaled copy is a shape of its own."""

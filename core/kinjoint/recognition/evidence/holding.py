@@ -50,7 +50,10 @@ def embedded(reading: Reading) -> float:
     """Much of one part lies inside the other."""
     overlaps = [pair.overlap for pair, _ in reading.interface.pairs if pair.overlap and not pair.meshing]
     hardware = reading.machine.hardware.owner
-    return max((ramp(o.share, 0.25, 0.7) for o in overlaps if o.parts[0] not in hardware), default=0.0)
+    return max(
+        (ramp(o.share, 0.25, 0.7) + ramp(o.share, 0.8, 0.95) for o in overlaps if o.parts[0] not in hardware),
+        default=0.0,
+    )
 
 
 @evidence(*ALL, rule="embedded")
@@ -132,6 +135,8 @@ def at_teeth(reading: Passing) -> float:
 @evidence("passing", rule="keyed")
 def interlocked(passing: Passing) -> float:
     """Flats bear on each other all round, as those of a spline or of a hexagon in its socket do."""
+    if len(passing.others) > 1:
+        return 0.0
     touches = (*passing.interface.contacts, *passing.interface.near_misses)
     normals = distinct(np.vstack([np.zeros((0, 3)), *(c.normals[:1] for c in touches if c.kind == "plane")]), 0.3)
     axes = (cross(first, second) for first, second in itertools.combinations(normals[:5], 2))

@@ -9,23 +9,19 @@ import numpy as np
 from kinjoint.geometry.transforms import cross, norm
 from kinjoint.recognition.evidence.base import evidence, ramp
 from kinjoint.recognition.evidence.names import is_named
-from kinjoint.recognition.evidence.sliding import captive, in_a_channel
+from kinjoint.recognition.evidence.sliding import are_jaws
 from kinjoint.recognition.evidence.turning import face_to_face, on_balls
 from kinjoint.recognition.links import Link
 from kinjoint.recognition.place import Place, node_of
 from kinjoint.recognition.readings import Ball, Passing, Reading, Slide, Turn
 from kinjoint.solids.axes import Line, holes_along
-from kinjoint.solids.bosses import bosses_of
 from kinjoint.solids.features import PLANE
-from kinjoint.solids.parts import Part
-from kinjoint.solids.racks import Rack
-from kinjoint.solids.teeth import Wheel
 
 _MOST_SEARCHED = 40
 
 
 def _share(link: Link, reading: Reading) -> float:
-    return link.size / reading.machine.size
+    return link.size / reading.machine.scale
 
 
 @evidence("turn", "slide", "ball", "slot")
@@ -278,34 +274,10 @@ def pushed(slide: Slide, place: Place) -> float:
     return float(any(0 < len(joints) <= 2 and all(map(is_across, joints)) for joints in around))
 
 
-@evidence("slide")
-def pair_of_jaws(slide: Slide, place: Place) -> float:
-    """A mirror image of the slider faces it close by, on the same guide."""
-    if not (captive(slide) or in_a_channel(slide)) or slide.can_turn:
-        return 0.0
-    for own, guide in (slide.parts, slide.parts[::-1]):
-        met = (part for pair in slide.machine.found.around[guide] if pair.contacts for part in pair.parts)
-        if any(_are_jaws(own, twin, slide.line) for twin in met):
-            return 1.0
-    return 0.0
-
-
-def _are_jaws(first: Part, second: Part, line: Line) -> bool:
-    if first is second or abs(first.volume - second.volume) > 0.01 * first.volume or bosses_of(first):
-        return False
-    heights = [line.heights(part.vertices) for part in (first, second)]
-    middles = [(each.min() + each.max()) / 2 for each in heights]
-    leans = [float(line.heights(part.centroid)) - middle for part, middle in zip((first, second), middles, strict=True)]
-    is_mirrored = abs(sum(leans)) < 0.1 * abs(leans[0]) and abs(leans[0]) > 0.003 * np.ptp(heights[0])
-    turn, apart = second.matrix[:3, :3] @ first.matrix[:3, :3].T, abs(middles[1] - middles[0])
-    is_turned = first.features is second.features and (turn @ line.direction) @ line.direction < -0.99
-    return bool((is_turned or (is_mirrored and apart > 0.5 * np.ptp(heights[0]))) and apart < 2 * first.features.size)
-
-
 @evidence("passing")
 def closed_jaws(passing: Passing, place: Place) -> float:
     slides = (joint for joint in place.further(place.ends[0]).values() if isinstance(joint, Slide))
-    return float(any(_are_jaws(*passing.parts, slide.line) for slide in slides))
+    return float(any(are_jaws(*passing.parts, slide.line) for slide in slides))
 
 
 @evidence("turn")
@@ -339,19 +311,7 @@ def holes_in_line(turn: Turn, place: Place) -> float:
 @evidence("passing", rule="gears")
 def carry_mates(passing: Passing, place: Place) -> float:
     """Each carries one of two wheels that mesh, and those must be kept at their distance."""
-    machine, chain = passing.machine, place.chain
-
-    def carriers(wheel: Wheel | Rack) -> set[Link]:
-        joints = chain.joints_of[chain.link_of[wheel.part]].items()
-        return {
-            end for end, joint in joints if isinstance(joint, Turn) and joint.line.holds(wheel.axis, wheel.radius / 5)
-        }
-
-    for wheel, mate in (pair for pairs in machine.gears.values() for pair in pairs):
-        own, theirs = carriers(wheel), carriers(mate)
-        if place.ends[0] in own and place.ends[1] in theirs and own.isdisjoint(theirs):
-            return 1.0
-    return 0.0
+    return float(place.ends in place.chain.carriers_of_mates)
 
 
 @evidence("turn", rule="seated")

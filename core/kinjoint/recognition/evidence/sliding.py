@@ -11,6 +11,7 @@ from kinjoint.recognition.evidence.base import evidence, ramp
 from kinjoint.recognition.readings import Slide, Slot
 from kinjoint.recognition.rows import Row, is_shaft
 from kinjoint.solids.axes import Line, is_round_about
+from kinjoint.solids.bosses import bosses_of
 from kinjoint.solids.parts import Part
 
 # In millimetres: faces that are clamped together have less play.
@@ -276,3 +277,27 @@ def end_play(slide: Slide) -> float:
     """It is stopped both ways, so soon that the gap is only there to make it fit."""
     is_short = ramp((slide.room.ahead + slide.room.behind) / slide.width, 1.0, 0.4)
     return is_short * ramp(slide.engaged / slide.width, 0.5, 1) * max(1 - 2 * no_travel(slide), 0)
+
+
+@evidence("slide")
+def pair_of_jaws(slide: Slide) -> float:
+    """A mirror image of the slider faces it close by, on the same guide."""
+    if not (captive(slide) or in_a_channel(slide)) or slide.can_turn:
+        return 0.0
+    for own, guide in (slide.parts, slide.parts[::-1]):
+        met = (part for pair in slide.machine.found.around[guide] if pair.contacts for part in pair.parts)
+        if any(are_jaws(own, twin, slide.line) for twin in met):
+            return 1.0
+    return 0.0
+
+
+def are_jaws(first: Part, second: Part, line: Line) -> bool:
+    if first is second or abs(first.volume - second.volume) > 0.01 * first.volume or bosses_of(first):
+        return False
+    heights = [line.heights(part.vertices) for part in (first, second)]
+    middles = [(each.min() + each.max()) / 2 for each in heights]
+    leans = [float(line.heights(part.centroid)) - middle for part, middle in zip((first, second), middles, strict=True)]
+    is_mirrored = abs(sum(leans)) < 0.1 * abs(leans[0]) and abs(leans[0]) > 0.003 * np.ptp(heights[0])
+    turn, apart = second.matrix[:3, :3] @ first.matrix[:3, :3].T, abs(middles[1] - middles[0])
+    is_turned = first.features is second.features and (turn @ line.direction) @ line.direction < -0.99
+    return bool((is_turned or (is_mirrored and apart > 0.5 * np.ptp(heights[0]))) and apart < 2 * first.features.size)
