@@ -36,7 +36,9 @@ MOTION_FILES = {
 
 
 def _add_reading(command: argparse.ArgumentParser, output: str, suffixes: str = ".FCStd") -> None:
-    command.add_argument("file", type=Path, metavar="FILE", help="an .FCStd, STEP, IGES, BREP, .asmt or .json file")
+    command.add_argument(
+        "file", type=Path, metavar="FILE", help="an .FCStd, STEP, IGES, BREP, 3MF, glTF, .asmt or .json file"
+    )
     command.add_argument(
         "--source",
         choices=("auto", "constraints", "contacts"),

@@ -120,4 +120,6 @@ def open_subject(arguments: Namespace, progress: Progress | None) -> ModelFile |
         return ModelFile(arguments)
     if cad_kind(arguments.file):
         return CadFile(arguments, progress)
-    raise KinJointError(f"Cannot read {arguments.file}. Give an .FCStd, STEP, IGES, BREP, .asmt or .json file.")
+    raise KinJointError(
+        f"Cannot read {arguments.file}. Give an .FCStd, STEP, IGES, BREP, 3MF, glTF, .asmt or .json file."
+    )

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import textwrap
 from collections.abc import Callable
 from dataclasses import replace
 
 import FreeCADGui
 
-from kinjoint import Analysis, Choices, KinJointError
+from kinjoint import Analysis, Choices, KinJointError, Option
 from kinjoint.recognition.choices import PAIR_TYPES, RULES
 from kinjoint_wb.gui.commands import guarded
 from kinjoint_wb.gui.dialogs import show_text
@@ -48,12 +49,30 @@ class ContactControls(QtWidgets.QWidget):
         self.clearance = self._clearance_box()
         grid = QtWidgets.QGridLayout(self)
         grid.setContentsMargins(0, 0, 0, 0)
-        grid.addWidget(self.pair, 0, 0, 1, 2)
-        grid.addWidget(QtWidgets.QLabel(translate("KinJoint", "Clearance")), 1, 0)
-        grid.addWidget(self.clearance, 1, 1)
-        grid.addWidget(self.rules, 2, 0)
-        grid.addWidget(self.what_if, 2, 1)
-        grid.addWidget(self.ground, 3, 0, 1, 2)
+        grid.addWidget(self.pair, 1, 0, 1, 2)
+        grid.addWidget(QtWidgets.QLabel(translate("KinJoint", "Clearance")), 2, 0)
+        grid.addWidget(self.clearance, 2, 1)
+        grid.addWidget(self.rules, 3, 0)
+        grid.addWidget(self.what_if, 3, 1)
+        self.questions = self._questions_button()
+        grid.addWidget(self.ground, 4, 0, 1, 2)
+        grid.addWidget(self.questions, 0, 0, 1, 2)
+
+    def _questions_button(self) -> QtWidgets.QPushButton:
+        button = QtWidgets.QPushButton(f"{translate('KinJoint', 'Questions')} ({len(self.analysis.questions)})")
+        button.setMenu(QtWidgets.QMenu(self))
+        button.setEnabled(bool(self.analysis.questions))
+        for question in self.analysis.questions:
+            button.menu().addAction(textwrap.shorten(question.message, 110).replace("&", "&&")).setEnabled(False)
+            for option in question.options:
+                action = self._add(button, option.label, lambda option=option: self._answer(option))
+                action.setCheckable(True)
+                action.setChecked(option.chosen)
+            button.menu().addSeparator()
+        return button
+
+    def _answer(self, option: Option) -> None:
+        self._choose(replace(self.choices, pairs=(*self.choices.pairs, *option.pairs)))
 
     def _add(self, button: QtWidgets.QPushButton, text: str, action: Callable[..., None]) -> QtWidgets.QWidget:
         entry = button.menu().addAction(text)

@@ -12,7 +12,7 @@ from kinjoint.geometry.transforms import Array, apply, as_vector, frame_along, i
 from kinjoint.model.body import Body
 from kinjoint.model.constraint import Constraint
 from kinjoint.model.undrawn import IMPLIED_FRAME
-from kinjoint.recognition.ground import held_link
+from kinjoint.recognition.ground import held_part
 from kinjoint.recognition.joints import Bond, Mechanism
 from kinjoint.recognition.reasons import Reasons, reasons_for
 from kinjoint.recognition.transmissions.gearing import holder_of
@@ -29,7 +29,7 @@ def bodies_of(mechanism: Mechanism) -> tuple[Body, ...]:
     parts, rows = mechanism.machine.found.survey.parts, mechanism.machine.hardware.row_of
     is_free = not any(part.body.grounded for part in parts)
     has_frame = any(bond.parts[0] is None for bond in mechanism.joints)
-    held = held_link(mechanism).main if is_free and not has_frame else None
+    held = held_part(mechanism) if is_free and not has_frame else None
     balls = mechanism.machine.hardware.balls
     doubles, bodies = mechanism.machine.found.survey.doubles, []
     for part in parts:

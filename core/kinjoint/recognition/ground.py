@@ -9,9 +9,16 @@ import networkx as nx
 from kinjoint.recognition.evidence.names import is_named
 from kinjoint.recognition.joints import Mechanism
 from kinjoint.recognition.links import Link
+from kinjoint.solids.parts import Part
 
 
-def held_link(mechanism: Mechanism) -> Link:
+def held_part(mechanism: Mechanism) -> Part:
+    """Of the held link: its frame, rather than a heavy battery in it."""
+    parts = _held_link(mechanism).parts
+    return max(parts, key=lambda part: (part.features.size * (1 + is_named("base", part) / 2), -part.index))
+
+
+def _held_link(mechanism: Mechanism) -> Link:
     """It is large, has many parts, stands on feet, lies square to the file's axes, and is called a base."""
     outcome, machine = mechanism.outcome, mechanism.machine
     graph = nx.Graph()

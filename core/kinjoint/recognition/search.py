@@ -229,7 +229,7 @@ class Search:
         pieces = nx.utils.UnionFind(self._between)
         for decision in decisions:
             joints = decision.options.joints
-            by_teeth = {"in-mesh", "at-teeth"} & decision.options.passing.values.keys()
+            by_teeth = "in-mesh" in decision.options.passing.values
             if decision.moves or by_teeth or (not decision.ruling and joints and joints[0].score > 0):
                 pieces.union(*decision.ends)
         return pieces

@@ -25,7 +25,10 @@ def analysis_warnings(closure: Closure, space: MotionSpace) -> Iterator[str]:
         return listing(c.label for c in [c for c in found if c._is_recognised_joint or not c.evidence] or found)
 
     chosen = [b.label for b, node in zip(framework.bodies, framework.nodes, strict=True) if not node and not b.grounded]
-    if chosen and any(body.grounded for body in framework.bodies):
+    is_recognised = any(constraint.evidence for constraint in framework.constraints)
+    if chosen and is_recognised and any(body.grounded for body in framework.bodies):
+        yield f"Each piece that is apart from the ground is held at its largest part: {listing(chosen, len(chosen))}."
+    elif chosen and any(body.grounded for body in framework.bodies):
         yield f"Some parts are not joined to ground. Each such set is held at its largest part: {listing(chosen)}."
     elif chosen:
         yield f"No part is grounded, so each connected set is held at its largest part: {listing(chosen)}."

@@ -124,8 +124,12 @@ class JointFinder:
         for joint in direct:
             if joint.type != "fixed":
                 listed.add_edge(*(int(self.group[self.index[body]]) for body in joint.bodies), joint=joint)
-        implied = []
-        for first, second in self._candidates(listed):
+        implied, candidates = [], self._candidates(listed)
+        # In what contacts give, two wheels whose axes happen to meet have nothing to do with each other.
+        if any(constraint.evidence for constraint in self._framework.constraints):
+            ways = nx.shortest_path(listed, 0)
+            candidates = [(a, b) for a, b in candidates if a in ways.get(b, ()) or b in ways.get(a, ())]
+        for first, second in candidates:
             joint = self.between(self.leaders[first], self.leaders[second])
             # An idle part's own spin is worth a line. Its motion against everything else is not.
             if len({first, second} & self._idle.twists.keys()) != joint.idle:

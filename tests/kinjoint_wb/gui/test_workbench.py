@@ -75,3 +75,7 @@ def test_a_copy_made_without_the_gui_has_the_colours_of_an_older_file_and_of_a_s
     play("colours.older_file")
     cli("analyze", "painted.step", "-o", "painted.FCStd")
     play("colours.step_file")
+
+
+def test_a_question_is_answered_from_the_panel(play):
+    play("contacts.answer")

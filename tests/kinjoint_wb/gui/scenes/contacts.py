@@ -80,3 +80,15 @@ def cancel():
     click("Analyse")
     known_shapes.read_shape = read_shape
     assert (panel(), len(document.Objects), QtGui.QApplication.overrideCursor()) == (None, 100, None)
+
+
+def answer():
+    FreeCADGui.activateWorkbench("KinJointWorkbench")
+    plate = machines.made(machines.box(-100, 100, -40, 40, -8, 0), less=[machines.rod(2.5, 0, 0, -8, 0)])
+    machines.document_of(
+        {"Plate": plate, "Knob": machines.made(machines.rod(2.5, 0, 0, -8, 0), machines.rod(11, 0, 0, 0, 5))}
+    )
+    click("Analyse")
+    assert (panel().analysis.mobility, panel().controls.questions.text()) == (1, "Questions (1)")
+    pick(panel().controls.questions, "They are fixed")
+    assert (panel().analysis.mobility, panel().controls.questions.isEnabled()) == (0, False)
