@@ -56,7 +56,8 @@ class Reading:
             if not any(part in hardware.balls or (turns and _spins(self.machine, part, line)) for part in pair.parts)
         ]
         pairs.sort(key=lambda entry: (not entry[0].contacts, entry[0].apart, -min(p.volume for p in entry[0].parts)))
-        for pair, turned in pairs[:_MOST_PAIRS_TRIED]:
+        # A thread is no stop, for it gives way to a turn and a slide together.
+        for pair, turned in (entry for entry in pairs[:_MOST_PAIRS_TRIED] if not entry[0].is_threaded):
             room = pair.room(line, turns, spared)
             found = found.within(room.reversed() if turned else room)
             if found.ahead + found.behind < 1e-3:

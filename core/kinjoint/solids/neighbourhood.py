@@ -20,6 +20,7 @@ from kinjoint.solids.racks import find_racks
 from kinjoint.solids.seats import Seat, Socket, seats, sockets
 from kinjoint.solids.survey import Survey, exact_contacts
 from kinjoint.solids.teeth import find_wheels
+from kinjoint.solids.threads import is_on_thread
 from kinjoint.solids.travel import Room, distance, room
 from kinjoint.solids.wires import is_wire
 
@@ -52,6 +53,10 @@ class Pair:
         known = {contact.features for contact in self.contacts}
         found = exact_contacts(*self.parts, looser)
         return [c for c in found if c.kind in ("plane", "line", "point") and c.features not in known]
+
+    @cached_property
+    def is_threaded(self) -> bool:
+        return any(is_on_thread(seat) for seat in self.seats)
 
     @cached_property
     def distance(self) -> float:

@@ -9,9 +9,10 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from kinjoint.geometry.transforms import apply, frame_along, invert, norm
-from kinjoint.solids.axes import Axis, Line
+from kinjoint.solids.axes import Axis
 from kinjoint.solids.features import FREEFORM
 from kinjoint.solids.parts import Part
+from kinjoint.solids.seats import ENGAGED, Seat
 
 # In turns of all its edges together: a thread of one turn has four.
 _LEAST_WOUND = 3.0
@@ -27,14 +28,19 @@ class Thread:
     radii: tuple[float, float]
     span: tuple[float, float]
 
-    def middle(self, line: Line) -> Line:
-        return Line(line.at(sum(self.span) / 2), line.direction)
-
 
 def thread_of(part: Part, axis: Axis) -> Thread | None:
     if axis not in _known:
         _known[axis] = _measured(part, axis)
     return _known[axis]
+
+
+def is_on_thread(seat: Seat) -> bool:
+    """A thread is drawn on the shaft, where it lies in the hole."""
+    if seat.kind not in ENGAGED or not (thread := thread_of(seat.parts[0], seat.axes[0])):
+        return False
+    height = (seat.parts[0].own(seat.line.point) - seat.axes[0].point) @ seat.axes[0].direction
+    return bool(thread.span[0] <= height <= thread.span[1])
 
 
 def _measured(part: Part, axis: Axis) -> Thread | None:

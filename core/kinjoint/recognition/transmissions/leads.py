@@ -7,7 +7,7 @@ import numpy as np
 from kinjoint.recognition.readings import Reading, Slide, Turn
 from kinjoint.recognition.search import Decision
 from kinjoint.solids.seats import Seat
-from kinjoint.solids.threads import thread_of
+from kinjoint.solids.threads import is_on_thread, thread_of
 
 # Diameters and their usual pitches: metric threaded rod, and then trapezoidal screws.
 _USUAL = {3: 0.5, 4: 0.7, 5: 0.8, 6: 1.0, 8: 2.0, 10: 2.0, 12: 3.0, 16: 4.0, 24: 5.0, 32: 6.0}
@@ -23,12 +23,7 @@ def _seat(reading: Reading) -> Seat | None:
 
 
 def is_threaded(reading: Reading) -> bool:
-    """A thread is drawn on the shaft, where it lies in the hole."""
-    seat = _seat(reading)
-    if not seat or not (thread := thread_of(seat.parts[0], seat.axes[0])):
-        return False
-    height = (seat.parts[0].own(seat.line.point) - seat.axes[0].point) @ seat.axes[0].direction
-    return bool(thread.span[0] <= height <= thread.span[1])
+    return (seat := _seat(reading)) is not None and is_on_thread(seat)
 
 
 def lead_of(decision: Decision) -> float:

@@ -10,7 +10,7 @@ import numpy as np
 from kinjoint.recognition.evidence.names import is_named
 from kinjoint.recognition.joints import Mechanism
 from kinjoint.recognition.links import Link
-from kinjoint.recognition.readings import Slide
+from kinjoint.recognition.readings import Slide, Turn
 from kinjoint.recognition.rows import Row
 from kinjoint.recognition.search import Ruling
 from kinjoint.recognition.transmissions.leads import usual_lead
@@ -44,15 +44,16 @@ class LeadScrew:
 
 def lead_screws(mechanism: Mechanism) -> Iterator[LeadScrew]:
     """From a mechanism in which they are still taken for guides, or for shafts."""
-    machine, link_of = mechanism.machine, mechanism.outcome.link_of
+    machine, link_of, found = mechanism.machine, mechanism.outcome.link_of, set[Part]()
     for bond in mechanism.joints:
         slide = bond.decision and bond.decision.taken and bond.decision.taken.reading
-        if not isinstance(slide, Slide) or bond.kind != "prismatic":
+        if not isinstance(slide, Slide | Turn) or bond.kind not in ("prismatic", "cylindrical"):
             continue
         links = [link_of[part] for part in slide.parts]
         rows = (row for row in machine.rows if row.line.is_parallel(slide.line.direction))
-        for row in (row for row in rows if slide.walls or slide.rows - {row}):
-            if screw := _on_row(mechanism, row, links):
+        for row in (row for row in rows if getattr(slide, "walls", ()) or slide.rows - {row}):
+            if (screw := _on_row(mechanism, row, links)) and screw.rod not in found:
+                found.add(screw.rod)
                 yield screw
                 break
 
