@@ -12,7 +12,7 @@ from kinjoint.geometry.screws import name_motion
 from kinjoint.geometry.transforms import Array, cross, extent, norm, twist_basis, unit
 from kinjoint.recognition.links import Interface
 from kinjoint.recognition.machine import Machine
-from kinjoint.recognition.readings import ADJACENT, Ball, Reading, Slide, Slot, Turn
+from kinjoint.recognition.readings import ADJACENT, Ball, Reading, Roll, Slide, Slot, Turn
 from kinjoint.solids.axes import Line
 from kinjoint.solids.bosses import Boss, bosses_of
 from kinjoint.solids.cone import null_space
@@ -35,7 +35,12 @@ def proposals(machine: Machine, interface: Interface) -> list[Reading]:
     holes = sum(bool(p.seat and p.seat.kind == "holes" and p.gap < p.radius) for p, *_ in interface.pivots.values())
     if len(pinned) < 2 and holes < 3 and machine.choices.uses("loose-guide"):
         touches += interface.near_misses
-    return [*found, *_slides(machine, interface, touches), *_slots(machine, interface, touches)]
+    return [
+        *found,
+        *_rolls(machine, interface),
+        *_slides(machine, interface, touches),
+        *_slots(machine, interface, touches),
+    ]
 
 
 def _turns(machine: Machine, interface: Interface) -> Iterator[Turn]:
@@ -138,3 +143,22 @@ def _slots(machine: Machine, interface: Interface, touches: list[Contact]) -> It
     # Two pins in slots are a slide, or screws that clamp.
     if slots and all(slots[0].line.holds(slot.line, slot.radius) for slot in slots):
         yield slots[0]
+
+
+def _rolls(machine: Machine, interface: Interface) -> Iterator[Roll]:
+    """Two wheels or more, with parallel axes, on one long part."""
+    hardware, on_rail = machine.hardware, defaultdict[Part, list[Part]](list)
+    for pair, _ in interface.pairs:
+        for wheel, rail in (pair.parts, pair.parts[::-1]):
+            if (row := hardware.row_of.get(wheel)) and row.axes[wheel].length < 2 * row.axes[wheel].outer_radius:
+                is_carried = any(seat.parts[1] is wheel for seat in row.engaged[wheel])
+                is_carried &= bool((row.axes[wheel].sense > 0).any())
+                on_rail[rail] += [wheel] * bool(is_carried and hardware.rolls_on(row, wheel, pair))
+    for rail, wheels in (entry for entry in on_rail.items() if len(entry[1]) > 1):
+        along = np.linalg.svd(rail.vertices - rail.centroid, full_matrices=False)[2][0]
+        normals = rail.surfaces.axis[np.abs(rail.surfaces.axis @ along) > 0.99]
+        along = normals[0] if len(normals) else along
+        if all(abs(hardware.row_of[wheel].line.direction @ along) < 0.02 for wheel in wheels):
+            middle = Line(rail.centroid, along)
+            line = Line(middle.at(float(np.mean([middle.heights(wheel.centroid) for wheel in wheels]))), along)
+            yield Roll(machine, interface, line, (), (), rail, tuple(wheels))

@@ -68,11 +68,19 @@ class Hardware:
             return False
         for other in self.rows_of[part]:
             for seat in (seat for seat in other.seats if other is not row and part in seat.parts):
-                if seat.kind in ("fit", "thick") or (seat.kind == "holes" and seat.length > -seat.radius):
+                if seat.kind in ("fit", "thick") or (seat.kind == "holes" and seat.length > -3 * seat.radius):
                     return False
+        if self._has_crank_pin(row, part):
+            return False
         if is_lone_axle(row, part) or any(pair.sockets for pair in self._found.around[part]):
             return False
         return not self._is_planted(row, part) and not self._is_keyed(row, part) and not self._is_wheel(row, part)
+
+    def _has_crank_pin(self, row: Row, part: Part) -> bool:
+        own, axis = axes_of(part), row.axes[part]
+        beside = norm(cross(own.middles - axis.point, axis.direction)) > 1.5 * own.radii[:, 1]
+        pins = [n for n in np.flatnonzero(beside).tolist() if ((own.axes[n].sense > 0) & (own.axes[n].arc > 6)).any()]
+        return len(pins) == 1
 
     def _is_planted(self, row: Row, part: Part) -> bool:
         """A pin that is butted on, or sunk in, a part with no hole for it belongs to that part.
@@ -141,7 +149,26 @@ class Hardware:
             <= np.ptp(heights[radii > 0.6 * axis.outer_radius]) / axis.outer_radius
             <= _LONGEST_WHEEL
             and not any(seat.parts[0] is part and seat.radii[0] > 0.8 * axis.outer_radius for seat in seats)
-            and not any(c.kind == "line" for pair in self._found.around[part] for c in pair.contacts)
+            and not any(self.rolls_on(row, part, pair) for pair in self._found.around[part])
+        )
+
+    def rolls_on(self, row: Row, wheel: Part, pair: Pair) -> bool:
+        """Its rim meets a part that is off its axis. A rail is long, and has several such wheels."""
+        if any(contact.kind == "line" for contact in pair.contacts):
+            return True
+        (rail,), radius = set(pair.parts) - {wheel}, row.axes[wheel].outer_radius
+        if rail in row.axes or pair.apart or rail.features.size < 6 * radius or rail in self._found.flexible:
+            return False
+        points = [c.points for c in pair.contacts if c.kind != "plane"] + (
+            [pair.overlap.points] if pair.overlap else []
+        )
+        if points:
+            return bool(row.line.radii(np.vstack(points)).min() > 0.6 * radius)
+        heights = row.line.heights(rail.vertices)
+        return (
+            not pair.contacts
+            and heights.min() < np.mean(row.span(wheel)) < heights.max()
+            and pair.distance < 0.04 * radius
         )
 
     def _but_for_hosts(self, row: Row, pieces: list[Part]) -> list[Part]:

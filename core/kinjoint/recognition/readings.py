@@ -5,13 +5,14 @@ Two links that are fixed to each other need no reading: every other is weighed a
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
 
-from kinjoint.geometry.transforms import Array, norm
+from kinjoint.geometry.transforms import Array, cross, norm
 from kinjoint.recognition.links import Interface
 from kinjoint.recognition.machine import Machine
 from kinjoint.recognition.rows import Pivot, Row, is_shaft
@@ -48,12 +49,15 @@ class Reading:
         first, second = map(self.machine.host_of, parts)
         return (second, first) if self.interface.sides[first] else (first, second)
 
-    def tried(self, line: Line, turns: bool, spared: float = 0.0) -> Room:
+    def tried(self, line: Line, turns: bool, spared: float = 0.0, but_for: Collection[Part] = ()) -> Room:
         hardware, found = self.machine.hardware, Room()
         pairs = [
             (pair, turned)
             for pair, turned in self.interface.pairs
-            if not any(part in hardware.balls or (turns and _spins(self.machine, part, line)) for part in pair.parts)
+            if not any(
+                part in hardware.balls or part in but_for or (turns and _spins(self.machine, part, line))
+                for part in pair.parts
+            )
         ]
         pairs.sort(key=lambda entry: (not entry[0].contacts, entry[0].apart, -min(p.volume for p in entry[0].parts)))
         # A thread is no stop, for it gives way to a turn and a slide together.
@@ -265,6 +269,40 @@ class Slide(Reading):
             return False
         room = self.tried(self.rods[0].row.line, True)
         return room.ahead + room.behind > np.radians(25)
+
+
+@dataclass(frozen=True, eq=False)
+class Roll(Slide):
+    """A slide of wheels along a rail, however well their rims were drawn to fit it."""
+
+    rail: Part
+    rollers: tuple[Part, ...]
+
+    @cached_property
+    def parts(self) -> tuple[Part, Part]:
+        return self._in_order((self.rail, self.rollers[0]))
+
+    @cached_property
+    def normals(self) -> Array:
+        """A roller's groove or flange holds it along its axis."""
+        axis = self.machine.hardware.row_of[self.rollers[0]].line.direction
+        across = cross(axis, self.line.direction)
+        sides = {float(np.sign((roller.centroid - self.rail.centroid) @ across)) for roller in self.rollers}
+        return np.array([axis, -axis, *(side * across for side in sides if side)])
+
+    @cached_property
+    def guides(self) -> list[Array]:
+        ends = self.rail.vertices, np.vstack([roller.vertices for roller in self.rollers])
+        spans = np.array([(self.line.heights(points).min(), self.line.heights(points).max()) for points in ends])
+        return [spans[::-1] if self.interface.sides[self.rail] else spans]
+
+    @cached_property
+    def width(self) -> float:
+        return 2 * float(self.line.radii(self.rollers[0].centroid))
+
+    @cached_property
+    def way_out(self) -> Room:
+        return self.tried(self.line, False, but_for=self.rollers)
 
 
 @dataclass(frozen=True, eq=False)

@@ -53,7 +53,11 @@ class Scales:
         self._known: dict[frozenset[tuple[Meeting, bool]], Options] = {}
         self._likenesses: dict[Reading, tuple[object, object]] = {}
         self._evidence = {
-            (kind, whole): [e for e in listed if e.of_the_whole == whole and e.counts_with(machine.choices)]
+            (kind, whole): [
+                e
+                for e in sorted(listed, key=lambda e: e.name not in ("prior", *HOLDING))
+                if e.of_the_whole == whole and e.counts_with(machine.choices)
+            ]
             for kind, listed in EVIDENCE.items()
             for whole in (False, True)
         }

@@ -1,6 +1,6 @@
 """Each piece of evidence is a small function from a reading to a number, mostly from 0 to 1. None decides alone."""
 
-from kinjoint.recognition.evidence import holding, names, roles, sliding, turning
+from kinjoint.recognition.evidence import accessories, holding, names, roles, sliding, turning
 from kinjoint.recognition.evidence.base import EVIDENCE, Evidence
 
-__all__ = ["EVIDENCE", "Evidence", "holding", "names", "roles", "sliding", "turning"]
+__all__ = ["EVIDENCE", "Evidence", "accessories", "holding", "names", "roles", "sliding", "turning"]

@@ -245,7 +245,8 @@ def plate(slide: Slide, place: Place) -> float:
 @evidence("slide")
 def on_a_turning_shaft(slide: Slide, place: Place) -> float:
     """The guide is a shaft that turns, so its flats or its key are there to drive a hub."""
-    turns = [joint for link in place.ends for joint in place.further(link).values() if isinstance(joint, Turn)]
+    carried = (joint for link in place.ends for end, joint in place.further(link).items() if end.size > link.size / 2)
+    turns = [joint for joint in carried if isinstance(joint, Turn)]
     lines = [turn.line for turn in turns if slide.walls or len(slide.rods) > 1]
     lines += [
         w.axis

@@ -8,7 +8,7 @@ import numpy as np
 
 from kinjoint.geometry.transforms import frame_along, unit
 from kinjoint.recognition.evidence.base import evidence, ramp
-from kinjoint.recognition.readings import Slide, Slot
+from kinjoint.recognition.readings import Roll, Slide, Slot
 from kinjoint.recognition.rows import Row, is_shaft
 from kinjoint.solids.axes import Line, is_round_about
 from kinjoint.solids.bosses import bosses_of
@@ -61,6 +61,8 @@ def parallel_rods(slide: Slide) -> float:
 
 @evidence("slide")
 def on_rollers(slide: Slide) -> float:
+    if isinstance(slide, Roll):
+        return ramp(len(slide.rollers), 1, 3)
     rows = slide.machine.hardware.row_of
     rolling = {part for wall in slide.walls if wall.kind != "plane" for part in wall.parts if part in rows}
     rolling = {part for part in rolling if not is_shaft(rows[part], part)}
@@ -100,14 +102,14 @@ def twin_plates(slide: Slide) -> float:
     is_copy = abs(first.volume - second.volume) < 1e-3 * first.volume and slide.line.is_parallel(
         unit(second.centroid - first.centroid)
     )
-    return float(is_copy and len(slide.rods) > 1)
+    return float(is_copy and len(slide.rods) + bool(slide.walls) > 1 and bool(slide.rods))
 
 
 @evidence("slide")
 def play(slide: Slide) -> float:
     """It was drawn to run free."""
     gaps = [wall.gap for wall in slide.walls] + [seat.play for rod in slide.rods for seat in rod.fits]
-    return float(max(gaps) > 0.01)
+    return float(max(gaps, default=1) > 0.01)
 
 
 @evidence("slide")
@@ -301,3 +303,9 @@ def are_jaws(first: Part, second: Part, line: Line) -> bool:
     turn, apart = second.matrix[:3, :3] @ first.matrix[:3, :3].T, abs(middles[1] - middles[0])
     is_turned = first.features is second.features and (turn @ line.direction) @ line.direction < -0.99
     return bool((is_turned or (is_mirrored and apart > 0.5 * np.ptp(heights[0]))) and apart < 2 * first.features.size)
+
+
+@evidence("slide")
+def open_sided(slide: Slide) -> float:
+    """It only lies in a corner or against a curve, and would fall off."""
+    return float(_widest_opening(slide) > 185 and not in_a_vee(slide) and not is_a_rack(slide))

@@ -88,7 +88,9 @@ def _on_row(mechanism: Mechanism, row: Row, links: list[Link]) -> LeadScrew | No
 def _is_driven(mechanism: Mechanism, row: Row, rod: Part, links: list[Link]) -> bool:
     """By a motor, a gear or a handle; or it lies in ball bearings, which a guide does not."""
     machine, link_of = mechanism.machine, mechanism.outcome.link_of
-    if is_named("screw", rod) or all(link_of[rod] is not link for link in links):
+    ends = [{link_of[part] for part in bond.parts if part} for bond in mechanism.joints]
+    met = {link for pair in ends if link_of[rod] in pair for link in pair} - {link_of[rod]}
+    if is_named("screw", rod) or (link_of[rod] not in links and met <= set(links) and not row.axes[rod].is_round):
         return True
     for part, axis in row.axes.items():
         own = (seat for seat in row.engaged[part] if seat.parts[0] is part)
