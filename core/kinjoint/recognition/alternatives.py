@@ -145,7 +145,7 @@ def _other_readings(decision: Decision, is_joint: bool, is_locked: bool) -> Iter
             yield "fixed", "free", options.passing, -options.passing.score
     elif is_joint:
         was = type_of(decision)
-        yield was, "fixed", taken, abs(decision.score)
+        yield was, "fixed", taken, decision.score
         if was == "helical" and not is_threaded(taken.reading):
             yield from ((was, kind, taken, _SLEEVE_OR_SLIDE / 2) for kind in ("cylindrical", "prismatic"))
         if was == "cylindrical":

@@ -81,6 +81,7 @@ def _welds(mechanism: Mechanism) -> Iterator[tuple[Bond, Reasons]]:
         others = [(pair, part) for pair in found.around[wire] for part in pair.parts if part not in found.flexible]
         if others:
             holder = min(others, key=lambda entry: (round(entry[0].distance, 2), -entry[1].volume))[1]
+            holder = mechanism.machine.host_of(holder)
             yield _fixed((holder, wire), wire.centroid), Reasons(("flexible",))
     for copy, first in mechanism.machine.found.survey.doubles.items():
         yield _fixed((first, copy), first.centroid), Reasons(("double",))

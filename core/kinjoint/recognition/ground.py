@@ -14,7 +14,7 @@ from kinjoint.solids.parts import Part
 
 def held_part(mechanism: Mechanism) -> Part:
     """Of the held link: its frame, rather than a heavy battery in it."""
-    parts = _held_link(mechanism).parts
+    parts = _held_link(mechanism).parts - mechanism.machine.hardware.owner.keys()
     return max(parts, key=lambda part: (part.features.size * (1 + is_named("base", part) / 2), -part.index))
 
 

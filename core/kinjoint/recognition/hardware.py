@@ -168,7 +168,7 @@ class Hardware:
         return (
             not pair.contacts
             and heights.min() < np.mean(row.span(wheel)) < heights.max()
-            and pair.distance < 0.04 * radius
+            and pair.distance < 0.12 * radius
         )
 
     def _but_for_hosts(self, row: Row, pieces: list[Part]) -> list[Part]:

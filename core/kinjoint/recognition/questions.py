@@ -20,7 +20,7 @@ _SURE = 2.5
 # Once there is a doubt, the user looks at the machine anyway, and readings this far off are offered too.
 _WORTH_OFFERING = 4.5
 # So much more is asked of a plain model in which nothing moves, for its user expects something to.
-_IF_RIGID = 4.0
+_IF_RIGID = 4.5
 _MOST_BY_THE_WHOLE = 3.5
 _LABELS = {
     "fixed": "They are fixed to each other",

@@ -60,7 +60,7 @@ def _sticks_out(row: Row, shaft: Part, machine: Machine) -> bool:
     seats = [
         seat for seat in seats if len(row.engaged[seat.parts[1]]) > 1 or seat.parts[1] not in machine.hardware.owner
     ] or seats
-    holders = [row.heights(seat)[1] for seat in seats]
+    holders = np.vstack([row.spans(seat.parts[1])[row.axes[seat.parts[1]].sense < 0] for seat in seats])
     held = np.ptp(np.clip(holders, *row.span(shaft)))
     return bool(held < (1 - _STICKS_OUT) * row.axes[shaft].length)
 

@@ -37,6 +37,7 @@ WEIGHTS: dict[str, dict[str, float]] = {
         "knob": -2.5,
         "split-bush": -6.0,
         "tommy-bar": -5.0,
+        "on-the-ground": 2.0,
         "bush": -2.0,
         "rounded-ends": 1.4,
         "forked": 1.2,
@@ -70,7 +71,7 @@ WEIGHTS: dict[str, dict[str, float]] = {
         "named-still": -0.8,
     },
     "slide": {
-        "prior": -3.6,
+        "prior": -3.8,
         **HOLDING,
         **ROLE,
         "captive": 2.8,
@@ -102,6 +103,7 @@ WEIGHTS: dict[str, dict[str, float]] = {
         "end-play": -2.5,
         "tommy-bar": -6.0,
         "open-sided": -3.0,
+        "screws-in-a-groove": -8.0,
         "is-a-rack": 6.0,
         "twin-plates": -4.0,
         "pair-of-jaws": 4.0,
@@ -111,6 +113,7 @@ WEIGHTS: dict[str, dict[str, float]] = {
     "ball": {"prior": 1.5, **HOLDING, **ROLE, "spherical-socket": 3.5, "swivel-pad": -6.5},
     "slot": {
         "with-a-nut": -6.0,
+        "in-an-extrusion": -8.0,
         "prior": -3.4,
         **HOLDING,
         **ROLE,

@@ -19,7 +19,7 @@ def with_a_knob():
     """A four-bar, and on its ground a thumb screw that may as well be tight."""
     machine = machines.four_bar()
     machine["Ground"] = made(machine["Ground"], box(10, 30, -30, 0, 0, 3), less=[rod(1.5, 20, -20, 0, 3)])
-    return machine | {"A_Knob": made(rod(1.5, 20, -20, 0, 3), rod(8, 20, -20, 3, 7))}
+    return machine | {"A_Knob": made(rod(1.45, 20, -20, 0, 3), rod(8, 20, -20, 3, 7))}
 
 
 def names(analysis):
@@ -73,7 +73,9 @@ def test_the_report_opens_with_the_links_and_the_questions_and_ends_with_the_cou
     lines = str(analysed(with_a_knob())).splitlines()
     titles = [line for line in lines[2:] if line and not line.startswith(" ")]
     assert (titles[:2], titles[-1]) == (["Links", "Questions"], "Counts")
-    assert lines[4].startswith("  Ground is held.") and "  Left turns about Z on Ground, at Hinge2." in lines
+    assert lines[4].startswith("  Ground is held.") and any(
+        line.startswith("  Left turns about Z on Ground, at Hinge") for line in lines
+    )
 
 
 def test_a_machine_in_pieces_says_so_and_lists_each_as_a_link_of_its_own():

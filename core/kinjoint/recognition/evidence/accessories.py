@@ -11,6 +11,19 @@ from kinjoint.recognition.readings import Ball, Passing, Slide, Turn
 from kinjoint.solids.axes import Line, axes_of
 
 
+@evidence("turn")
+def on_the_ground(turn: Turn, place: Place) -> float:
+    """It is one of several like wheels, and its rim is as far out as anything of the machine."""
+    machine, leaf = turn.machine, place.leaf
+    if not leaf or leaf.roundness(turn.line, turn.radius) < 0.7:
+        return 0.0
+    if sum(abs(link.main.volume - leaf.main.volume) < 0.01 * leaf.main.volume for link in machine.links) < 2:
+        return 0.0
+    reaches = np.abs(leaf.box - machine.box).min(axis=0) < 0.01 * machine.size
+    is_wide = turn.line.radii(leaf.main.vertices).max() > 2.5 * turn.radius
+    return float(is_wide and (reaches & (np.abs(turn.line.direction) < 0.1)).any())
+
+
 @evidence("turn", rule="drive-shaft")
 def flywheel(turn: Turn, place: Place) -> float:
     """A wheel is on the shaft of a crank that turns in a frame. It is there to turn with the crank."""
@@ -19,7 +32,12 @@ def flywheel(turn: Turn, place: Place) -> float:
             continue
         for frame, joint in place.chain.joints_of[crank].items():
             in_line = isinstance(joint, Turn) and turn.line.holds(joint.line, turn.radius / 4)
-            if in_line and frame is not wheel and frame.size > crank.size and not place.leads_nowhere(crank):
+            if (
+                in_line
+                and frame is not wheel
+                and frame.size > crank.size
+                and (place.further(crank) or crank.main in turn.machine.gears)
+            ):
                 return 1.0
     return 0.0
 
@@ -36,7 +54,17 @@ def on_a_crankshaft(passing: Passing, place: Place) -> float:
 def knob(turn: Turn, place: Place) -> float:
     """It is small and round, and sits on the end of its shaft with no play and no bearing."""
     seats = [seat for pivot in turn.pivots[:1] for seat in pivot.fits]
-    if not place.leaf or turn.boss or not seats or forked(turn) or bearing(turn) or on_balls(turn):
+    if (
+        not place.leaf
+        or (turn.boss and turn.boss[0] not in place.leaf.parts)
+        or not seats
+        or forked(turn)
+        or bearing(turn)
+        or on_balls(turn)
+        or on_the_ground(turn, place)
+    ):
+        return 0.0
+    if any(wheel.part is place.leaf.main for wheel in turn.machine.found.wheels if wheel.depth > 0.12 * wheel.radius):
         return 0.0
     is_tight = any(seat.play < 1e-3 for seat in seats if place.leaf.main in seat.parts)
     is_small = ramp(place.leaf.size / turn.machine.scale, 0.4, 0.25)

@@ -14,6 +14,7 @@ from kinjoint.recognition.evidence.turning import face_to_face, on_balls
 from kinjoint.recognition.links import Link
 from kinjoint.recognition.place import Place, node_of
 from kinjoint.recognition.readings import Ball, Passing, Reading, Slide, Turn
+from kinjoint.recognition.rows import is_shaft
 from kinjoint.solids.axes import Line, holes_along
 from kinjoint.solids.features import PLANE
 
@@ -99,8 +100,9 @@ def _reach(link: Link, turn: Turn) -> float:
 @evidence("turn", rule="pin")
 def spacer(turn: Turn, place: Place) -> float:
     """It lies between two others on the same row, and has no joint but those."""
+    passes_through = turn.row and any(is_shaft(turn.row, pin) for pivot in turn.pivots for pin in pivot.pins)
     between = [link for link in place.ends if len(place.chain.joints_of[link]) > 1 and place.leads_nowhere(link)]
-    between = [link for link in between if link is place.leaf or _is_in_series(link, place)]
+    between = [link for link in between if link is place.leaf or (_is_in_series(link, place) and not passes_through)]
     between *= not on_balls(turn)
     return max((1 - _reach(link, turn) for link in between if not _is_wheel(link, turn)), default=0.0)
 

@@ -131,7 +131,11 @@ def on_a_screw(slide: Slide) -> float:
 def screwed_tight(slide: Slide) -> float:
     """A screw across the guide presses both sides of one part, as through a slot or with a nut in a rail."""
     rows, flats = slide.machine.hardware.row_of, [c for c in slide.interface.contacts if c.kind == "plane"]
-    pressed = np.array([flat.normals[0] for flat in flats if flat.gap < _PRESSED]).reshape(-1, 3)
+    flats = [flat for flat in flats if flat.gap < _PRESSED]
+    # The keeper plate of a vise's jaw is drawn as tight, but is no head and no nut.
+    if not any(part in rows or part.features.size < 0.1 * slide.machine.size for flat in flats for part in flat.parts):
+        return 0.0
+    pressed = np.array([flat.normals[0] for flat in flats])
     near = {part for pair, _ in slide.interface.pairs if pair.apart == 0 for part in pair.parts}
     screws = (rows[part].line.direction for part in near if part in rows and is_shaft(rows[part], part))
     across = (axis for axis in screws if abs(axis @ slide.line.direction) < 0.1)
@@ -309,3 +313,21 @@ def are_jaws(first: Part, second: Part, line: Line) -> bool:
 def open_sided(slide: Slide) -> float:
     """It only lies in a corner or against a curve, and would fall off."""
     return float(_widest_opening(slide) > 185 and not in_a_vee(slide) and not is_a_rack(slide))
+
+
+@evidence("slide", rule="fasteners")
+def screws_in_a_groove(slide: Slide) -> float:
+    """All that guides it sideways is screws that stand in a slot. Their nuts are not drawn."""
+    rows = slide.machine.hardware.row_of
+    screws = [part for wall in slide.walls for part in wall.parts if part in rows and is_shaft(rows[part], part)]
+    if not screws or slide.rods or rows[screws[0]].line.is_parallel(slide.line.direction):
+        return 0.0
+    sides = (wall for wall in slide.walls if not rows[screws[0]].line.is_parallel(wall.normals[0]))
+    return float(all(set(wall.parts) & set(screws) for wall in sides))
+
+
+@evidence("slot", rule="fasteners")
+def in_an_extrusion(slot: Slot) -> float:
+    """The pin is a screw, and the slot runs the whole length of its part."""
+    part = slot.walls[0].parts[1 - slot.side]
+    return float(slot.pin in slot.machine.hardware.row_of and slot.length > 0.95 * np.ptp(part.vertices @ slot.along))

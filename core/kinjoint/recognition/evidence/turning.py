@@ -179,6 +179,8 @@ def wing_nut(turn: Turn) -> float:
 @evidence("turn")
 def slender_pivot(turn: Turn) -> float:
     """A small screw is no pivot for large parts."""
+    if turn.boss and any(pivot.fits and not pivot.pins for pivot in turn.pivots[:1]):
+        return 0.0
     return ramp(math.log10(turn.radius / min(part.features.size for part in turn.parts)), -1.5, -2.2)
 
 

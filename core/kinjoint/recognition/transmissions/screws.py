@@ -10,11 +10,11 @@ import numpy as np
 from kinjoint.recognition.evidence.names import is_named
 from kinjoint.recognition.joints import Mechanism
 from kinjoint.recognition.links import Link
-from kinjoint.recognition.readings import Slide, Turn
+from kinjoint.recognition.readings import Roll, Slide, Turn
 from kinjoint.recognition.rows import Row
 from kinjoint.recognition.search import Ruling
 from kinjoint.recognition.transmissions.leads import usual_lead
-from kinjoint.solids.axes import Line
+from kinjoint.solids.axes import Line, axes_of
 from kinjoint.solids.bosses import bosses_of
 from kinjoint.solids.parts import Part
 from kinjoint.solids.threads import thread_of
@@ -51,7 +51,9 @@ def lead_screws(mechanism: Mechanism) -> Iterator[LeadScrew]:
             continue
         links = [link_of[part] for part in slide.parts]
         rows = (row for row in machine.rows if row.line.is_parallel(slide.line.direction))
-        for row in (row for row in rows if getattr(slide, "walls", ()) or slide.rows - {row}):
+        for row in (
+            row for row in rows if getattr(slide, "walls", ()) or isinstance(slide, Roll) or slide.rows - {row}
+        ):
             if (screw := _on_row(mechanism, row, links)) and screw.rod not in found:
                 found.add(screw.rod)
                 yield screw
@@ -86,11 +88,15 @@ def _on_row(mechanism: Mechanism, row: Row, links: list[Link]) -> LeadScrew | No
 
 
 def _is_driven(mechanism: Mechanism, row: Row, rod: Part, links: list[Link]) -> bool:
-    """By a motor, a gear or a handle; or it lies in ball bearings, which a guide does not."""
+    """By a motor, a gear, a handle or a bar through its head; or it lies in ball bearings, which a guide does not."""
     machine, link_of = mechanism.machine, mechanism.outcome.link_of
     ends = [{link_of[part] for part in bond.parts if part} for bond in mechanism.joints]
     met = {link for pair in ends if link_of[rod] in pair for link in pair} - {link_of[rod]}
     if is_named("screw", rod) or (link_of[rod] not in links and met <= set(links) and not row.axes[rod].is_round):
+        return True
+    own_axes, thinnest = axes_of(rod), row.axes[rod].radius.min()
+    is_across = np.abs(own_axes.directions @ row.axes[rod].direction) < 0.05
+    if (is_across & (own_axes.radii[:, 0] > 0.3 * thinnest)).any() and row.axes[rod].outer_radius > 1.2 * thinnest:
         return True
     for part, axis in row.axes.items():
         own = (seat for seat in row.engaged[part] if seat.parts[0] is part)
