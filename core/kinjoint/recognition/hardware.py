@@ -70,7 +70,7 @@ class Hardware:
             for seat in (seat for seat in other.seats if other is not row and part in seat.parts):
                 if seat.kind in ("fit", "thick") or (seat.kind == "holes" and seat.length > -3 * seat.radius):
                     return False
-        if self._has_crank_pin(row, part):
+        if self._has_crank_pin(row, part) or self._is_mounted(row, part):
             return False
         if is_lone_axle(row, part) or any(pair.sockets for pair in self._found.around[part]):
             return False
@@ -82,13 +82,25 @@ class Hardware:
         pins = [n for n in np.flatnonzero(beside).tolist() if ((own.axes[n].sense > 0) & (own.axes[n].arc > 6)).any()]
         return len(pins) == 1
 
+    def _is_mounted(self, row: Row, part: Part) -> bool:
+        """A wide disc lies with its whole face on a part that has nothing on its axis, as a pancake motor does."""
+        radius = row.axes[part].outer_radius
+        if radius < 2 * _SMALLEST_WHEEL * self._found.survey.size:
+            return False
+        others = (pair for pair in self._found.around[part] if not set(pair.parts) <= row.axes.keys())
+        flats = (
+            c for pair in others for c in pair.contacts if c.kind == "plane" and row.line.is_parallel(c.normals[0])
+        )
+        return any(flat.area > 1.5 * radius**2 for flat in flats)
+
     def _is_planted(self, row: Row, part: Part) -> bool:
         """A pin that is butted on, or sunk in, a part with no hole for it belongs to that part.
 
         One that lies in two parts has its work already.
         """
         holders = {seat.parts[1] for seat in row.engaged[part] if not seat.axes[1].is_round} - {part}
-        is_free = len(holders) < 2 and is_shaft(row, part) and self._choices.uses("embedded")
+        is_in_a_slot = any(sum(c.kind == "line" for c in pair.contacts) > 1 for pair in self._found.around[part])
+        is_free = len(holders) + is_in_a_slot < 2 and is_shaft(row, part) and self._choices.uses("embedded")
         for pair in self._found.around[part] if is_free else ():
             if not self._found.flexible.isdisjoint(pair.parts):
                 continue

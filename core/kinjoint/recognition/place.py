@@ -12,7 +12,7 @@ import networkx as nx
 
 from kinjoint.recognition.links import Interface, Link
 from kinjoint.recognition.machine import Machine
-from kinjoint.recognition.readings import Reading, Slide, Turn
+from kinjoint.recognition.readings import Reading, Slide, Slot, Turn
 from kinjoint.solids.parts import Part
 from kinjoint.solids.racks import Rack
 from kinjoint.solids.teeth import Wheel
@@ -94,6 +94,8 @@ def node_of(reading: Reading) -> object:
 def _in_line(reading: Reading, other: Reading) -> bool:
     if node_of(reading) is node_of(other):
         return True
+    if isinstance(reading, Turn) and isinstance(other, Slot):
+        return other.pin_is_round and reading.line.holds(other.line, 0.1 * reading.radius)
     if isinstance(reading, Turn) and isinstance(other, Turn):
         return not (reading.row and other.row) and reading.line.holds(other.line, 0.1 * reading.radius)
     return (

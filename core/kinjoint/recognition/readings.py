@@ -358,7 +358,7 @@ class Slot(Reading):
     def is_loose(self) -> bool:
         return any(wall in self.interface.near_misses for wall in self.walls)
 
-    @property
+    @cached_property
     def pin_is_round(self) -> bool:
         return is_round_about(self.pin, self.line, self.radius / 3)
 

@@ -26,6 +26,8 @@ from kinjoint.solids.wires import is_wire
 
 # As a share of the smaller part's size: parts whose boxes are further apart are no neighbours.
 _NEAR = 0.15
+# As a share of its size, a foil is thinner than this, and than half a millimetre.
+_FOIL, _THICKEST_FOIL = 0.004, 0.5
 # A printed guide has up to this many times the play of a contact.
 _LOOSER = 4.0
 
@@ -81,9 +83,10 @@ class Neighbourhood:
             if apart <= _NEAR * min(a.features.size, b.features.size):
                 found = list(seats(a, b, survey.clearance)), list(sockets(a, b))
                 self.pairs[a, b] = Pair((a, b), survey.clearance, apart, [], *found)
-        for contact in survey.contacts:
+        self._part_foils()
+        for contact in (contact for contact in survey.contacts if frozenset(contact.parts) not in self._parted):
             self.pair(*contact.parts).contacts.append(contact)
-        for overlap in survey.overlaps:
+        for overlap in (overlap for overlap in survey.overlaps if frozenset(overlap.parts) not in self._parted):
             self.pair(*overlap.parts).overlap = overlap
         near: dict[Part, list[Part]] = defaultdict(list)
         for a, b in (pair.parts for pair in self.pairs.values() if pair.apart == 0):
@@ -104,6 +107,17 @@ class Neighbourhood:
         for pair in self.pairs.values():
             for part in pair.parts:
                 self.around[part].append(pair)
+
+    def _part_foils(self) -> None:
+        """Foils on pins, such as the leaves of an iris, bend past each other and past each other's pins."""
+        fits = (seat for pair in self.pairs.values() for seat in pair.seats if seat.kind == "fit")
+        foils = {
+            seat.parts[1]
+            for seat in fits
+            if seat.parts[1].features.thickness < min(_FOIL * seat.parts[1].features.size, _THICKEST_FOIL)
+        }
+        self._parted = {frozenset(key) for key, pair in self.pairs.items() if foils & set(key) and not pair.seats}
+        self.pairs = {key: pair for key, pair in self.pairs.items() if frozenset(key) not in self._parted}
 
     def pair(self, a: Part, b: Part) -> Pair:
         """Any two will do. Those that are no neighbours have nothing between them."""

@@ -31,7 +31,7 @@ def flywheel(turn: Turn, place: Place) -> float:
         if not place.leads_nowhere(wheel) or wheel.roundness(turn.line, turn.radius) < 0.7:
             continue
         for frame, joint in place.chain.joints_of[crank].items():
-            in_line = isinstance(joint, Turn) and turn.line.holds(joint.line, turn.radius / 4)
+            in_line = isinstance(joint, Turn) and turn.line.holds(joint.line, turn.radius / 20)
             if (
                 in_line
                 and frame is not wheel
@@ -66,7 +66,7 @@ def knob(turn: Turn, place: Place) -> float:
         return 0.0
     if any(wheel.part is place.leaf.main for wheel in turn.machine.found.wheels if wheel.depth > 0.12 * wheel.radius):
         return 0.0
-    is_tight = any(seat.play < 1e-3 for seat in seats if place.leaf.main in seat.parts)
+    is_tight = bool(turn.boss) or any(seat.play < 1e-3 for seat in seats if place.leaf.main in seat.parts)
     is_small = ramp(place.leaf.size / turn.machine.scale, 0.4, 0.25)
     return is_tight * is_small * float(place.leaf.roundness(turn.line, turn.radius) > 0.7)
 
