@@ -21,7 +21,7 @@ from kinjoint.motion import clashes
 from kinjoint.progress import Progress
 from kinjoint.recognition import compare as comparing
 from kinjoint.solids import assembly_cone as mechanics
-from kinjoint.solids.cone_result import Mechanics
+from kinjoint.solids.cones.cone_result import Mechanics
 from kinjoint_wb import stored
 from kinjoint_wb.placed import Document, DocumentObject, Target, document_of, or_active
 from kinjoint_wb.progress import shown

@@ -16,7 +16,7 @@ from kinjoint.formats.files import together, write_text
 from kinjoint.formats.report_json import FORMAT, mechanics_report
 from kinjoint.progress import Progress
 from kinjoint.recognition.compare import disagreements
-from kinjoint.solids.assembly_cone import contact_cone
+from kinjoint.solids.cones.assembly_cone import contact_cone
 from kinjoint.words import plural
 from kinjoint_wb.cli.arguments import MOTION_FILES
 from kinjoint_wb.cli.branching import branches

@@ -11,7 +11,7 @@ from kinjoint.model.kinds import COUPLINGS
 from kinjoint.rigidity.analysis import Analysis, Conflict, Remedy
 from kinjoint.rigidity.explain import Explanation
 from kinjoint.rigidity.links import pieces
-from kinjoint.solids.cone_result import Mechanics
+from kinjoint.solids.cones.cone_result import Mechanics
 
 FORMAT = 1
 

@@ -14,9 +14,9 @@ from kinjoint.model.kinds import COUPLINGS
 from kinjoint.motion.motion import Motion, Stop, driver_values
 from kinjoint.motion.tracker import Track
 from kinjoint.progress import Progress, reporting
-from kinjoint.solids.mesh_contacts import MESH_DEFLECTION
 from kinjoint.solids.parts import Part
 from kinjoint.solids.survey import Survey
+from kinjoint.solids.touching.mesh_contacts import MESH_DEFLECTION
 
 _POINTS = 2000
 

@@ -15,11 +15,11 @@ from kinjoint.recognition.machine import Machine
 from kinjoint.recognition.readings import ADJACENT, Ball, Reading, Roll, Slide, Slot, Turn
 from kinjoint.solids.axes import Line
 from kinjoint.solids.bosses import Boss, bosses_of
-from kinjoint.solids.cone import null_space
-from kinjoint.solids.contact import Contact
+from kinjoint.solids.cones.cone import null_space
 from kinjoint.solids.features import CYLINDER
 from kinjoint.solids.guides import ALONG, distinct
 from kinjoint.solids.parts import Part
+from kinjoint.solids.touching.contact import Contact
 
 _MOST_ROWS, _MOST_SLIDES, _MOST_NORMALS = 3, 2, 8
 

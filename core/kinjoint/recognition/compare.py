@@ -12,9 +12,9 @@ import numpy as np
 from kinjoint.model.assembly import body_labels
 from kinjoint.rigidity.analysis import Analysis, group_numbers
 from kinjoint.rigidity.joint import Joint
-from kinjoint.solids.contact import Contact
 from kinjoint.solids.guides import blocked_slides, blocked_turns
 from kinjoint.solids.survey import Survey
+from kinjoint.solids.touching.contact import Contact
 from kinjoint.words import direction
 
 

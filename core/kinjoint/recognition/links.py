@@ -11,9 +11,9 @@ import numpy as np
 from kinjoint.geometry.transforms import Array, norm
 from kinjoint.recognition.rows import Pivot, Row
 from kinjoint.solids.axes import Line, is_round_about
-from kinjoint.solids.contact import Contact
 from kinjoint.solids.neighbourhood import Pair
 from kinjoint.solids.parts import Part
+from kinjoint.solids.touching.contact import Contact
 
 
 @dataclass(frozen=True, eq=False)

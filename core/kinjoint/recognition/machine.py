@@ -15,12 +15,12 @@ from kinjoint.recognition.hardware import Hardware
 from kinjoint.recognition.links import Link, Meeting
 from kinjoint.recognition.rows import Pivot, Row, pivots_on
 from kinjoint.solids.axes import Line, axes_of
+from kinjoint.solids.drives.racks import Rack
+from kinjoint.solids.drives.teeth import Wheel, reaches_into
 from kinjoint.solids.features import PLANE
 from kinjoint.solids.guides import distinct
 from kinjoint.solids.neighbourhood import Neighbourhood, Pair
 from kinjoint.solids.parts import Part
-from kinjoint.solids.racks import Rack
-from kinjoint.solids.teeth import Wheel, reaches_into
 
 
 class Machine:

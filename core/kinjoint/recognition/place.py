@@ -13,9 +13,9 @@ import networkx as nx
 from kinjoint.recognition.links import Interface, Link
 from kinjoint.recognition.machine import Machine
 from kinjoint.recognition.readings import Reading, Slide, Slot, Turn
+from kinjoint.solids.drives.racks import Rack
+from kinjoint.solids.drives.teeth import Wheel
 from kinjoint.solids.parts import Part
-from kinjoint.solids.racks import Rack
-from kinjoint.solids.teeth import Wheel
 
 Ends = tuple[Link, Link]
 

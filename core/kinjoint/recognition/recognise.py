@@ -9,8 +9,8 @@ from kinjoint.model.solid import Solid
 from kinjoint.progress import Progress
 from kinjoint.recognition.choices import Choices
 from kinjoint.recognition.weighing import by_weighing
-from kinjoint.solids.clearance import Clearance
 from kinjoint.solids.survey import survey
+from kinjoint.solids.touching.clearance import Clearance
 
 
 def clearance_of(choices: Choices) -> Clearance:

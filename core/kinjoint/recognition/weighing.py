@@ -11,11 +11,11 @@ from kinjoint.errors import KinJointError
 from kinjoint.model.assembly import Assembly
 from kinjoint.recognition.alternatives import Choice, choose
 from kinjoint.recognition.choices import Choices, pair_type
-from kinjoint.recognition.constraints import bodies_of, constraints_of
 from kinjoint.recognition.machine import Machine
-from kinjoint.recognition.naming import joint_names
-from kinjoint.recognition.questions import questions
-from kinjoint.recognition.remarks import remarks
+from kinjoint.recognition.results.constraints import bodies_of, constraints_of
+from kinjoint.recognition.results.naming import joint_names
+from kinjoint.recognition.results.questions import questions
+from kinjoint.recognition.results.remarks import remarks
 from kinjoint.recognition.rows import Row, find_rows, is_shaft
 from kinjoint.recognition.scales import Scales
 from kinjoint.recognition.search import Ruling, Search

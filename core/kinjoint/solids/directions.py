@@ -11,7 +11,7 @@ import networkx as nx
 import numpy as np
 
 from kinjoint.geometry.transforms import Array, cross, norm, unit
-from kinjoint.solids.clearance import FIT_ANGLE, FLAT_ANGLE
+from kinjoint.solids.touching.clearance import FIT_ANGLE, FLAT_ANGLE
 
 
 class Directions:

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from kinjoint.geometry.transforms import Array, cross, dot, norm
-from kinjoint.solids.contact import Contact
+from kinjoint.solids.touching.contact import Contact
 
 # Below this, a face lies along a motion and does not stand in its way.
 ALONG = 0.04

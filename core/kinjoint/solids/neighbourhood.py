@@ -10,17 +10,17 @@ import numpy as np
 
 from kinjoint.geometry.transforms import norm
 from kinjoint.solids.axes import Line
-from kinjoint.solids.belts import find_belts
-from kinjoint.solids.clearance import Clearance
-from kinjoint.solids.contact import Contact
-from kinjoint.solids.mesh_contacts import Overlap
-from kinjoint.solids.meshing import Meshing, find_meshings
+from kinjoint.solids.drives.belts import find_belts
+from kinjoint.solids.drives.meshing import Meshing, find_meshings
+from kinjoint.solids.drives.racks import find_racks
+from kinjoint.solids.drives.teeth import find_wheels
+from kinjoint.solids.drives.threads import is_on_thread
 from kinjoint.solids.parts import Part, neighbours
-from kinjoint.solids.racks import find_racks
 from kinjoint.solids.seats import Seat, Socket, seats, sockets
 from kinjoint.solids.survey import Survey, exact_contacts
-from kinjoint.solids.teeth import find_wheels
-from kinjoint.solids.threads import is_on_thread
+from kinjoint.solids.touching.clearance import Clearance
+from kinjoint.solids.touching.contact import Contact
+from kinjoint.solids.touching.mesh_contacts import Overlap
 from kinjoint.solids.travel import Room, distance, room
 from kinjoint.solids.wires import is_wire
 

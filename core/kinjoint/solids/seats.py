@@ -10,10 +10,10 @@ import numpy as np
 
 from kinjoint.geometry.transforms import Array, dot, frame_along, norm, reject
 from kinjoint.solids.axes import WHOLE, Axis, Line, axes_of
-from kinjoint.solids.clearance import FIT_ANGLE, Clearance
-from kinjoint.solids.contact import WRAPS
 from kinjoint.solids.features import SPHERE
 from kinjoint.solids.parts import Part
+from kinjoint.solids.touching.clearance import FIT_ANGLE, Clearance
+from kinjoint.solids.touching.contact import WRAPS
 
 Kind = Literal["fit", "saddle", "loose", "thick", "holes", "butt"]
 # A shaft lies in its hole in these.

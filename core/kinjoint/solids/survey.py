@@ -12,14 +12,14 @@ from kinjoint.errors import KinJointError
 from kinjoint.geometry.transforms import Array, extent
 from kinjoint.model.solid import Solid
 from kinjoint.progress import Progress, reporting
-from kinjoint.solids.area_contacts import patches
 from kinjoint.solids.cleaning import cleaned, doubles
-from kinjoint.solids.clearance import Clearance
-from kinjoint.solids.contact import Contact
-from kinjoint.solids.feature_pairs import candidates, close_features, widest_gap
-from kinjoint.solids.mesh_contacts import Overlap, overlap_of, sampled_contact
 from kinjoint.solids.parts import Part, neighbours, place_parts
-from kinjoint.solids.tangent_contacts import tangents
+from kinjoint.solids.touching.area_contacts import patches
+from kinjoint.solids.touching.clearance import Clearance
+from kinjoint.solids.touching.contact import Contact
+from kinjoint.solids.touching.feature_pairs import candidates, close_features, widest_gap
+from kinjoint.solids.touching.mesh_contacts import Overlap, overlap_of, sampled_contact
+from kinjoint.solids.touching.tangent_contacts import tangents
 from kinjoint.words import listing
 
 

@@ -11,7 +11,7 @@ import Part
 from kinjoint.geometry.surfaces import reach_about, recognise_surface
 from kinjoint.geometry.transforms import Array
 from kinjoint.model import solid
-from kinjoint.solids.mesh_contacts import MESH_DEFLECTION
+from kinjoint.solids.touching.mesh_contacts import MESH_DEFLECTION
 from kinjoint_wb.placed import Shape
 
 _OUTLINE_DEFLECTION = 1e-4

@@ -6,7 +6,7 @@ from matplotlib.path import Path
 from scipy.optimize import linprog
 
 from kinjoint.geometry.regions import overlap
-from kinjoint.solids.cone import can_open, translations
+from kinjoint.solids.cones.cone import can_open, translations
 
 
 def star(random, count):

@@ -9,11 +9,10 @@ import numpy as np
 from kinjoint.geometry.transforms import cross, norm
 from kinjoint.recognition.evidence.base import evidence, ramp
 from kinjoint.recognition.evidence.names import is_named
-from kinjoint.recognition.evidence.sliding import are_jaws
 from kinjoint.recognition.evidence.turning import face_to_face, on_balls
 from kinjoint.recognition.links import Link
 from kinjoint.recognition.place import Place, node_of
-from kinjoint.recognition.readings import Ball, Passing, Reading, Slide, Turn
+from kinjoint.recognition.readings import Ball, Reading, Slide, Turn
 from kinjoint.recognition.rows import is_shaft
 from kinjoint.solids.axes import Line, holes_along
 from kinjoint.solids.features import PLANE
@@ -126,112 +125,13 @@ def loose_motor(turn: Turn, place: Place) -> float:
 def locking_disc(turn: Turn, place: Place) -> float:
     """One only lies in a hollow of the other, and each is carried elsewhere."""
     is_open = bool(turn.pivots) and all(pivot.seat and pivot.seat.kind == "saddle" for pivot in turn.pivots)
-    return float(is_open and _share_a_carrier(place))
+    return float(is_open and share_a_carrier(place))
 
 
-def _share_a_carrier(place: Place) -> bool:
+def share_a_carrier(place: Place) -> bool:
     first, second = (place.chain.joints_of[link] for link in place.ends)
     nodes = ({node_of(first[link]), node_of(second[link])} for link in first.keys() & second.keys())
     return any(len(each) == 2 for each in nodes)
-
-
-def _gear_ends(turn: Turn, place: Place) -> tuple[Link, Link, list[Link]] | None:
-    """The end that has a gear on this axis, the other end, and the links of the wheels that it meshes with."""
-    for own, other in (place.ends, place.ends[::-1]):
-        if wheels := turn.machine.wheels_on(own, turn.line):
-            return own, other, [place.chain.link_of[mate.part] for _, mate in wheels]
-    return None
-
-
-def _carries_mate(turn: Turn, place: Place, link: Link) -> bool:
-    ends = _gear_ends(turn, place)
-    return ends is not None and any(mate is link or link in place.chain.joints_of[mate] for mate in ends[2])
-
-
-@evidence("turn", rule="gears")
-def carries_a_gear(turn: Turn, place: Place) -> float:
-    """One is a gear, and the other also carries the gear that it meshes with."""
-    ends = _gear_ends(turn, place)
-    return float(ends is not None and _carries_mate(turn, place, ends[1]))
-
-
-@evidence("turn", rule="drive-shaft")
-def driven_by_a_gear(turn: Turn, place: Place) -> float:
-    """One is a gear that has its carrier elsewhere on the shaft. It is there to drive the other."""
-    ends = _gear_ends(turn, place)
-    if ends is None or _carries_mate(turn, place, ends[1]):
-        return 0.0
-    own, other, mates = ends
-    if {place.chain.link_of[mate.part] for _, mate in turn.machine.wheels_on(other, turn.line)} & set(mates):
-        return 0.0
-    carriers = [link for link in place.chain.joints_of[own] if link is not other and _carries_mate(turn, place, link)]
-    # What has many pivots, or is about to join the carrier, is another piece of the frame.
-    pivots = {node_of(joint) for joint in place.further(other).values()}
-    is_frame = any(link in place.chain.pending[other] for link in carriers)
-    return ramp(len(pivots), 4, 2) if carriers and not is_frame else 0.0
-
-
-@evidence("passing", rule="drive-shaft")
-def shares_a_gears_shaft(passing: Passing, place: Place) -> float:
-    turns = (
-        Turn(passing.machine, passing.interface, p.row.line, p.radius, p.row)
-        for p in passing.others
-        if p.pins or (p.seat and p.seat.kind == "holes")
-    )
-    return max((driven_by_a_gear(turn, place) for turn in turns), default=0.0) if passing.machine.gears else 0.0
-
-
-@evidence("passing")
-def on_one_pin(passing: Passing, place: Place) -> float:
-    """They share one row, and other joints on it hold both."""
-    if len(passing.others) != 1 or shares_a_gears_shaft(passing, place):
-        return 0.0
-    row, seat = passing.others[0].row, passing.others[0].seat
-    pivot = passing.others[0]
-    is_keyed = Turn(passing.machine, passing.interface, row.line, pivot.radius, row).is_keyed
-    if is_keyed or (seat and seat.kind == "butt" and not pivot.pins):
-        return 0.0
-    others = ([j for end, j in place.chain.joints_of[link].items() if end not in place.ends] for link in place.ends)
-    return float(all(any(isinstance(joint, Turn) and joint.row is row for joint in joints) for joints in others))
-
-
-@evidence("passing")
-def both_jointed(passing: Passing, place: Place) -> float:
-    """Each has a joint of its own, so neither needs this one to be held."""
-    return float(all(place.further(link) for link in place.ends) and not _turn_as_one(passing, place))
-
-
-def _turn_as_one(passing: Passing, place: Place) -> bool:
-    """One has only hinges about a line on which the other is hinged to the same link, and they share no pin."""
-    for own, other in (place.ends, place.ends[::-1]):
-        mine, theirs = place.further(own), place.further(other)
-        pairs = [(joint, theirs.get(end)) for end, joint in mine.items()]
-        if pairs and all(
-            isinstance(a, Turn) and isinstance(b, Turn) and a.line.holds(b.line, a.radius / 4) for a, b in pairs
-        ):
-            return not any(pivot.fits for pivot in passing.others)
-    return False
-
-
-@evidence("passing")
-def rubbing(passing: Passing, place: Place) -> float:
-    """The faces that touch lie along the way in which both links move."""
-    normals = np.array([c.normals[0] for c in passing.interface.contacts if c.kind == "plane"]).reshape(-1, 3)
-
-    def keeps(joint: Reading) -> bool:
-        if isinstance(joint, Turn):
-            return bool((np.abs(normals @ joint.line.direction) > 0.99).all())
-        return isinstance(joint, Slide) and bool((np.abs(normals @ joint.line.direction) < 0.05).all())
-
-    slip = len(normals) > 0 and all(any(map(keeps, place.further(link).values())) for link in place.ends)
-    return float(slip and not _turn_as_one(passing, place))
-
-
-@evidence("passing", rule="mounted")
-def on_one_floor(passing: Passing, place: Place) -> float:
-    """Both stand on one plane with nothing beyond it, and have holes for screws through it."""
-    first, second = (passing.machine.feet.get(part) for part in passing.parts)
-    return float(first is not None and second is not None and first @ second > 0.9999)
 
 
 @evidence("slide")
@@ -277,12 +177,6 @@ def pushed(slide: Slide, place: Place) -> float:
     return float(any(0 < len(joints) <= 2 and all(map(is_across, joints)) for joints in around))
 
 
-@evidence("passing")
-def closed_jaws(passing: Passing, place: Place) -> float:
-    slides = (joint for joint in place.further(place.ends[0]).values() if isinstance(joint, Slide))
-    return float(any(are_jaws(*passing.parts, slide.line) for slide in slides))
-
-
 @evidence("turn")
 def named_idler(turn: Turn, place: Place) -> float:
     return float(place.leaf is not None and is_named("idler", place.leaf.main)) * round_leaf(turn, place)
@@ -311,12 +205,6 @@ def holes_in_line(turn: Turn, place: Place) -> float:
     return float(met.any(axis=1).sum() >= 2)
 
 
-@evidence("passing", rule="gears")
-def carry_mates(passing: Passing, place: Place) -> float:
-    """Each carries one of two wheels that mesh, and those must be kept at their distance."""
-    return float(place.ends in place.chain.carriers_of_mates)
-
-
 @evidence("turn", rule="seated")
 def bush(turn: Turn, place: Place) -> float:
     """It is round, leads nowhere, and is a short tube or is hidden in its bore."""
@@ -343,23 +231,3 @@ def in_series(turn: Turn, place: Place) -> float:
 def _is_in_series(link: Link, place: Place) -> bool:
     chain, ends = place.chain, list(place.chain.joints_of[link])
     return len(ends) == 2 and ends[1] not in (*chain.joints_of[ends[0]], *chain.pending[ends[0]])
-
-
-@evidence("passing", rule="end-stop")
-def is_a_stop(passing: Passing, place: Place) -> float:
-    """One has slid up to the other, which lies against its guide."""
-    normals = [contact.normals[0] for contact in passing.interface.contacts if contact.kind == "plane"]
-    for own, other in (place.ends, place.ends[::-1]):
-        for guide, joint in place.further(own).items():
-            is_ahead = isinstance(joint, Slide) and normals and all(map(joint.line.is_parallel, normals))
-            if is_ahead and guide in place.chain.pending[other]:
-                return 1.0
-    return 0.0
-
-
-@evidence("passing")
-def bear_on_a_curve(passing: Passing, place: Place) -> float:
-    """Both are jointed to one carrier, and they meet on a curve, as a cam and its follower do."""
-    kinds = {contact.kind for contact in passing.interface.contacts}
-    is_pinned = any(not pivot.seat or pivot.seat.kind != "saddle" for pivot in passing.others)
-    return float(bool(kinds - {"plane"}) and not is_pinned and _share_a_carrier(place))

@@ -1,4 +1,4 @@
-"""Evidence for and against a slide, or a pin in a slot, from the parts that would make it."""
+"""Evidence for and against a slide, from the parts that would make it."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ import numpy as np
 
 from kinjoint.geometry.transforms import frame_along, unit
 from kinjoint.recognition.evidence.base import evidence, ramp
-from kinjoint.recognition.readings import Roll, Slide, Slot
+from kinjoint.recognition.readings import Roll, Slide
 from kinjoint.recognition.rows import Row, is_shaft
 from kinjoint.solids.axes import Line, is_round_about
 from kinjoint.solids.bosses import bosses_of
@@ -159,30 +159,6 @@ def no_drawer(slide: Slide) -> float:
     return pulls_out(slide)
 
 
-@evidence("slot")
-def long_slot(slot: Slot) -> float:
-    return ramp(slot.length / (2 * slot.radius), 1, 4)
-
-
-@evidence("slot", rule="fasteners")
-def screw_in_slot(slot: Slot) -> float:
-    """The pin is a screw whose head clamps the slotted part."""
-    flats = (c for c in slot.interface.contacts if c.kind == "plane" and slot.pin in c.parts)
-    return float(slot.pin in slot.machine.hardware.row_of and any(flats))
-
-
-@evidence("slot")
-def cannot_turn(slot: Slot) -> float:
-    room = slot.tried(slot.line, True)
-    return ramp(math.degrees(room.ahead + room.behind), 22, 6)
-
-
-@evidence("slot")
-def stout_pin(slot: Slot) -> float:
-    """What lies between the walls is most of its link's width, as the round end of a servo in its pocket is."""
-    return ramp(slot.radius / slot.machine.host_of(slot.pin).features.size, 0.1, 0.16) * (not slot.pin_is_round)
-
-
 @evidence("slide", rule="gears")
 def is_a_rack(slide: Slide) -> float:
     """One has teeth along the guide that suit a wheel, and no screw holds it to the other."""
@@ -271,13 +247,6 @@ def nut_in_a_rail(slide: Slide) -> float:
     return 0.0
 
 
-@evidence("slot", rule="fasteners")
-def with_a_nut(slot: Slot) -> float:
-    """The pin passes through the slot into a part of the same link that lies against its far side."""
-    flats = [c.normals[0] @ slot.line.direction for c in slot.interface.contacts if c.kind == "plane"]
-    return float(slot.pin in slot.machine.hardware.row_of and max(flats, default=0) > 0.99 and min(flats) < -0.99)
-
-
 @evidence("slide", rule="retained")
 def end_play(slide: Slide) -> float:
     """It is stopped both ways, so soon that the gap is only there to make it fit."""
@@ -324,10 +293,3 @@ def screws_in_a_groove(slide: Slide) -> float:
         return 0.0
     sides = (wall for wall in slide.walls if not rows[screws[0]].line.is_parallel(wall.normals[0]))
     return float(all(set(wall.parts) & set(screws) for wall in sides))
-
-
-@evidence("slot", rule="fasteners")
-def in_an_extrusion(slot: Slot) -> float:
-    """The pin is a screw, and the slot runs the whole length of its part."""
-    part = slot.walls[0].parts[1 - slot.side]
-    return float(slot.pin in slot.machine.hardware.row_of and slot.length > 0.95 * np.ptp(part.vertices @ slot.along))

@@ -12,11 +12,11 @@ from kinjoint.recognition.bond import Bond
 from kinjoint.recognition.machine import Machine
 from kinjoint.recognition.search import Outcome
 from kinjoint.solids.axes import Line
-from kinjoint.solids.belts import Belt
-from kinjoint.solids.meshing import Meshing
+from kinjoint.solids.drives.belts import Belt
+from kinjoint.solids.drives.meshing import Meshing
+from kinjoint.solids.drives.racks import Rack
+from kinjoint.solids.drives.teeth import Wheel
 from kinjoint.solids.parts import Part
-from kinjoint.solids.racks import Rack
-from kinjoint.solids.teeth import Wheel
 
 # The frame on a line, and with an x axis if one is given. Lines that are nearly parallel come out exactly so.
 Framer = Callable[..., Array]

@@ -6,8 +6,8 @@ import numpy as np
 
 from kinjoint.recognition.readings import Reading, Slide, Turn
 from kinjoint.recognition.search import Decision
+from kinjoint.solids.drives.threads import is_on_thread, thread_of
 from kinjoint.solids.seats import Seat
-from kinjoint.solids.threads import is_on_thread, thread_of
 
 # Diameters and their usual pitches: metric threaded rod, and then trapezoidal screws.
 _USUAL = {3: 0.5, 4: 0.7, 5: 0.8, 6: 1.0, 8: 2.0, 10: 2.0, 12: 3.0, 16: 4.0, 24: 5.0, 32: 6.0}

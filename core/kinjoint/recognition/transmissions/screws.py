@@ -16,8 +16,8 @@ from kinjoint.recognition.search import Ruling
 from kinjoint.recognition.transmissions.leads import usual_lead
 from kinjoint.solids.axes import Line, axes_of
 from kinjoint.solids.bosses import bosses_of
+from kinjoint.solids.drives.threads import thread_of
 from kinjoint.solids.parts import Part
-from kinjoint.solids.threads import thread_of
 
 # A lead screw is this many times as long as it is thick, and as its nut.
 _SLENDER, _OVER_NUT = 5.0, 2.0

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 import networkx as nx
 
 from kinjoint.recognition.joints import Mechanism
-from kinjoint.recognition.reasons import OPEN_SLOT, reasons_for
+from kinjoint.recognition.results.reasons import OPEN_SLOT, reasons_for
 from kinjoint.solids.neighbourhood import Pair
 from kinjoint.solids.parts import Part
 from kinjoint.words import listing

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from kinjoint.geometry.transforms import Array, dot
-from kinjoint.solids.contact import Contact
 from kinjoint.solids.parts import Part
+from kinjoint.solids.touching.contact import Contact
 
 # Of a part's size: how far its mesh may stray from its faces, and how deep an overlap must be to count.
 MESH_DEFLECTION = 0.002

@@ -9,11 +9,11 @@ import numpy as np
 from kinjoint.geometry.regions import contains, crossings
 from kinjoint.geometry.transforms import Array, cross, dot, frame_along, norm, reject, unit
 from kinjoint.geometry.triangles import cover
-from kinjoint.solids.area_contacts import coaxial, on_unit_sphere, rolled_out
-from kinjoint.solids.clearance import FLAT_ANGLE, Clearance
-from kinjoint.solids.contact import Contact
 from kinjoint.solids.features import CONE, CYLINDER, FREEFORM, PLANE, SPHERE
 from kinjoint.solids.parts import Part
+from kinjoint.solids.touching.area_contacts import coaxial, on_unit_sphere, rolled_out
+from kinjoint.solids.touching.clearance import FLAT_ANGLE, Clearance
+from kinjoint.solids.touching.contact import Contact
 
 # A fillet is tangent to whatever its flat neighbour lies on. A true line contact has face either side.
 _MARGIN = 0.05

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from kinjoint.geometry.transforms import Vector
-from kinjoint.solids.cone_result import Mechanics, PairCone, Ways
+from kinjoint.solids.cones.cone_result import Mechanics, PairCone, Ways
 from kinjoint.words import direction, listing, plural
 
 

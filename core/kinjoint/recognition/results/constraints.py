@@ -12,9 +12,9 @@ from kinjoint.geometry.transforms import Array, apply, as_vector, frame_along, i
 from kinjoint.model.body import Body
 from kinjoint.model.constraint import Constraint
 from kinjoint.model.undrawn import IMPLIED_FRAME
-from kinjoint.recognition.ground import held_part
 from kinjoint.recognition.joints import Bond, Mechanism
-from kinjoint.recognition.reasons import Reasons, reasons_for
+from kinjoint.recognition.results.ground import held_part
+from kinjoint.recognition.results.reasons import Reasons, reasons_for
 from kinjoint.recognition.transmissions.gearing import holder_of
 from kinjoint.solids.axes import Line
 from kinjoint.solids.parts import Part

@@ -11,11 +11,11 @@ import numpy as np
 
 from kinjoint.geometry.transforms import apply, cross, frame_along, norm, reject, unit
 from kinjoint.solids.axes import Line, axes_of
+from kinjoint.solids.drives.racks import Rack
+from kinjoint.solids.drives.teeth import Wheel
+from kinjoint.solids.drives.threads import thread_of
 from kinjoint.solids.features import FREEFORM
 from kinjoint.solids.parts import Part
-from kinjoint.solids.racks import Rack
-from kinjoint.solids.teeth import Wheel
-from kinjoint.solids.threads import thread_of
 
 # As a share: how much the pitches of two mates may differ, for one is measured half way up the teeth.
 _UNLIKE = 0.2

@@ -12,13 +12,13 @@ from kinjoint.geometry.linear_algebra import DENSE_COLUMNS, Matrix, weak_modes
 from kinjoint.geometry.screws import name_motion
 from kinjoint.geometry.transforms import Array, as_vector, extent, twist_basis, unit
 from kinjoint.model.assembly import Assembly, body_labels
-from kinjoint.solids.cone import NOISE, Cone, can_open, null_space, split, translations
-from kinjoint.solids.cone_result import Mechanics, PairCone, Ways
-from kinjoint.solids.cone_text import mechanics_text
-from kinjoint.solids.contact import Contact
+from kinjoint.solids.cones.cone import NOISE, Cone, can_open, null_space, split, translations
+from kinjoint.solids.cones.cone_result import Mechanics, PairCone, Ways
+from kinjoint.solids.cones.cone_text import mechanics_text
 from kinjoint.solids.guides import distinct
 from kinjoint.solids.parts import Part
 from kinjoint.solids.survey import Survey
+from kinjoint.solids.touching.contact import Contact
 
 
 def contact_cone(found: Survey, hold: Iterable[str] = (), hold_rotation: Iterable[str] = ()) -> Mechanics:

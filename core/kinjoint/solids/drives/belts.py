@@ -12,9 +12,9 @@ import numpy as np
 from kinjoint.geometry.transforms import Array, apply, invert, norm
 from kinjoint.geometry.triangles import spread_points
 from kinjoint.solids.axes import WHOLE, Line, axes_of
-from kinjoint.solids.meshing import Meshing
+from kinjoint.solids.drives.meshing import Meshing
+from kinjoint.solids.drives.teeth import Wheel
 from kinjoint.solids.parts import Part
-from kinjoint.solids.teeth import Wheel
 
 # As shares of a belt's size, of its smallest pulley's radius, and of its box: the most that it is thick, and fills.
 _THIN, _PLIANT, _HOLLOW = 0.025, 0.4, 0.3

@@ -8,9 +8,9 @@ from dataclasses import fields
 import numpy as np
 
 from kinjoint.geometry.transforms import Array, cross, dot, norm, reject
-from kinjoint.solids.clearance import FLAT_ANGLE, Clearance
 from kinjoint.solids.features import CONE, CYLINDER, FREEFORM, PLANE, SPHERE, Surfaces
 from kinjoint.solids.parts import Part, neighbours
+from kinjoint.solids.touching.clearance import FLAT_ANGLE, Clearance
 
 
 def candidates(parts: Sequence[Part], clearance: Clearance) -> Iterator[tuple[Part, Part, Array, Array]]:

@@ -9,10 +9,10 @@ import numpy as np
 from kinjoint.geometry.regions import overlap, unrolled
 from kinjoint.geometry.transforms import Array, cross, dot, frame_along, norm, reject, unit
 from kinjoint.geometry.triangles import area_vectors, cover
-from kinjoint.solids.clearance import FIT_ANGLE, FLAT_ANGLE, Clearance
-from kinjoint.solids.contact import WRAPS, Contact
 from kinjoint.solids.features import CONE, CYLINDER, PLANE, SPHERE
 from kinjoint.solids.parts import Part
+from kinjoint.solids.touching.clearance import FIT_ANGLE, FLAT_ANGLE, Clearance
+from kinjoint.solids.touching.contact import WRAPS, Contact
 
 _RIM = np.arange(24) * np.pi / 12
 

@@ -1,0 +1,1 @@
+"""A chosen mechanism, as constraints, names, reasons, remarks and questions."""

@@ -1,0 +1,1 @@
+"""The contact cone: the motions that drive no part into another."""

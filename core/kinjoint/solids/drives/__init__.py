@@ -1,0 +1,1 @@
+"""The shapes that pass motion on: teeth, threads and belts."""
