@@ -20,7 +20,7 @@ from kinjoint.model.assembly import as_names
 from kinjoint.motion import clashes
 from kinjoint.progress import Progress
 from kinjoint.recognition import compare as comparing
-from kinjoint.solids import assembly_cone as mechanics
+from kinjoint.solids.cones import assembly_cone as mechanics
 from kinjoint.solids.cones.cone_result import Mechanics
 from kinjoint_wb import stored
 from kinjoint_wb.placed import Document, DocumentObject, Target, document_of, or_active
