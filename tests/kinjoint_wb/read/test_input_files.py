@@ -166,11 +166,13 @@ def test_a_document_with_a_lost_or_damaged_shape_or_foreign_content(tmp_path):
     require_refusal(path, "damaged")
 
 
-def test_meshes_and_a_single_solid(tmp_path):
+def test_open_meshes_and_a_single_solid(tmp_path):
     document = FreeCAD.newDocument()
-    document.addObject("Mesh::Feature", "Scan").Mesh = Mesh.Mesh(Part.makeBox(1, 1, 1).tessellate(1))
+    document.addObject("Mesh::Feature", "Scan").Mesh = Mesh.Mesh(
+        Part.Shell(Part.makeBox(1, 1, 1).Faces[1:]).tessellate(1)
+    )
     document.saveCopy(str(tmp_path / "mesh.FCStd"))
-    require_refusal(tmp_path / "mesh.FCStd", "a mesh but no solid: Scan")
+    require_refusal(tmp_path / "mesh.FCStd", "their mesh enclose no solid: Scan")
     document.Scan.Mesh.copy().write(str(tmp_path / "mesh.stl"))
     require_refusal(tmp_path / "mesh.stl", "Give an .FCStd")
     Part.makeBox(1, 1, 1).exportStep(str(tmp_path / "one.step"))

@@ -83,7 +83,8 @@ def long_run(slide: Slide) -> float:
 
 @evidence("slide", rule="seated")
 def no_travel(slide: Slide) -> float:
-    return ramp(slide.travel / max(slide.engaged, slide.width), 0.2, 0.04)
+    is_shut = ramp(slide.travel / max(slide.engaged, slide.width), 0.2, 0.04)
+    return is_shut and is_shut * (1 - pulls_out(slide) / 2)
 
 
 @evidence("slide", rule="end-stop")

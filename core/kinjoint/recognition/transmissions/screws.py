@@ -103,7 +103,10 @@ def _is_driven(mechanism: Mechanism, row: Row, rod: Part, links: list[Link]) -> 
         has_shaft = any(boss.axis is axis for boss in bosses_of(part)) and any(
             s.radii[0] < 1.5 * row.axes[rod].outer_radius for s in own
         )
-        is_bearing = axis.is_round and axis.length < axis.outer_radius and is_named("bearing", part)
+        is_bearing = (
+            axis.is_round and axis.length < axis.outer_radius and any(s.parts[0] is part for s in row.engaged[part])
+        )
+        is_bearing &= axis.outer_radius > 2 * thinnest and any(s.parts == (rod, part) for s in row.engaged[part])
         if part is not rod and (has_shaft or is_bearing or part in machine.gears):
             return True
     return False

@@ -16,7 +16,7 @@ from kinjoint.solids.parts import Part
 
 _FEWEST_TEETH = 5
 # The sines of the least and the greatest pressure angle. Fins and slots have none, and a saw has more.
-_SLANTS = (0.17, 0.6)
+_SLANTS = (0.08, 0.72)
 
 
 @dataclass(frozen=True, eq=False)

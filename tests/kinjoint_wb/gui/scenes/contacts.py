@@ -86,7 +86,7 @@ def answer():
     FreeCADGui.activateWorkbench("KinJointWorkbench")
     plate = machines.made(machines.box(-100, 100, -40, 40, -8, 0), less=[machines.rod(2.5, 0, 0, -8, 0)])
     machines.document_of(
-        {"Plate": plate, "Knob": machines.made(machines.rod(2.5, 0, 0, -8, 0), machines.rod(11, 0, 0, 0, 5))}
+        {"Plate": plate, "Knob": machines.made(machines.rod(2.4, 0, 0, -8, 0), machines.rod(11, 0, 0, 0, 5))}
     )
     click("Analyse")
     assert (panel().analysis.mobility, panel().controls.questions.text()) == (1, "Questions (1)")
