@@ -14,7 +14,7 @@ import machines
 from intent import analysed, moving
 from kinjoint import KinJointError
 from machines import document_of
-from workshop import at, needs_assembly
+from workshop import RELEASE, at, needs_assembly
 
 CORNERS = [(0, 0), (0, 39), (39, 0), (39, 39)]
 
@@ -119,6 +119,7 @@ def test_a_damaged_3mf_file_is_refused_whole(tmp_path, old, new):
     assert not FreeCAD.listDocuments()
 
 
+@pytest.mark.skipif(RELEASE < (1, 0), reason="FreeCAD 0.20 writes all meshes as one")
 def test_the_3mf_file_that_freecad_writes(tmp_path):
     Mesh.export(meshes().Objects, str(tmp_path / "bar.3mf"))
     assert is_the_four_bar(kinjoint_wb.analyze(kinjoint_wb.open_document(tmp_path / "bar.3mf")))

@@ -270,6 +270,8 @@ def linkage_step(tmp_path_factory):
     build_example(kinjoint.example("crank-rocker"), joints=False).write(
         path := tmp_path_factory.mktemp("step") / "a.step"
     )
+    for name in FreeCAD.listDocuments():
+        FreeCAD.closeDocument(name)
     return path.read_bytes()
 
 
