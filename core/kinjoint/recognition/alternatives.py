@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cache
 
 from kinjoint.recognition.joints import Mechanism, is_sleeve, natural_type, sleeve_score, type_of
 from kinjoint.recognition.readings import Slide, Turn
@@ -47,44 +48,52 @@ class Change:
 class Choice:
     """The best machine that was found, and what each of the closest changes would make of it.
 
+    `search` found it, with the changes that were `made`.
     `screws` are the plain rods that are taken for screws, each with the machine in which it is none.
     """
 
     mechanism: Mechanism
     others: list[tuple[Change, Mechanism]]
+    search: Search
+    made: list[Ruling]
     screws: tuple[tuple[LeadScrew, Mechanism], ...] = ()
 
 
-def choose(scales: Scales, rulings: list[Ruling]) -> Choice:
-    start = Search(scales, rulings).weld_the_certain()
-    made: list[Ruling] = []
+def choose(scales: Scales, rulings: list[Ruling], unruled: Choice | None = None) -> Choice:
+    """Given the choice that was made with no rulings, they are applied to that as a trial would be.
 
-    def tried(more: list[Ruling]) -> Mechanism:
-        """From the latest stage of the best search at which none of these pairs was decided."""
+    Nothing else is changed then, so that an answer gives the machine that its option showed.
+    """
+    start = cache(lambda: Search(scales, rulings).weld_the_certain())
+
+    def tried(more: list[Ruling], search: Search) -> Mechanism:
+        """From the latest stage of that search at which none of these pairs was decided."""
         kept = [ruling for ruling in made if all(set(ruling.parts) != set(other.parts) for other in more)]
-        stages = searches[best].stages if len(kept) == len(made) else []
-        stage = next((each for each in stages[::-1] if all(each.keeps_apart(r.parts) for r in more)), None)
-        return finished(stage.with_rulings(more) if stage else start.with_rulings([*kept, *more]))
-
-    def finished(search: Search) -> Mechanism:
-        searches[mechanism := Mechanism(scales.machine, search.finish())] = search
+        stages = search.stages if len(kept) == len(made) else []
+        stage = next((each for each in stages[::-1] if all(each.has_yet_to_decide(r.parts) for r in more)), None)
+        onward = (
+            stage.with_rulings(more) if stage else start().with_rulings([*kept, *(r for r in more if r not in rulings)])
+        )
+        searches[mechanism := Mechanism(scales.machine, onward.finish())] = onward
         return mechanism
 
     searches: dict[Mechanism, Search] = {}
-    best = finished(start.with_rulings([]))
+    made = list(unruled.made) if unruled else []
+    best = tried(rulings, unruled.search if unruled else start())
+    made = [ruling for ruling in made if all(set(ruling.parts) != set(other.parts) for other in rulings)]
     for count in range(_MOST_CHANGES + 1):
-        others = [(change, tried(change.rulings)) for change in _changes(scales, best)]
+        others = [(change, tried(change.rulings, searches[best])) for change in _changes(scales, best)]
         better = [(change, other) for change, other in others if _gain(best, change, other) > _GAIN]
         change, other = max(better, key=lambda entry: _gain(best, *entry), default=(None, best))
         more = change.rulings if change else _welds_for_locked(best)
-        if count == _MOST_CHANGES or not more:
+        if count == _MOST_CHANGES or not more or unruled:
             break
-        other = other if change else tried(more)
+        other = other if change else tried(more, searches[best])
         made = [ruling for ruling in made if all(set(ruling.parts) != set(new.parts) for new in more)] + more
         best, before = other, best
         if not change and best.moves_as(before):
             break
-    return Choice(best, others)
+    return Choice(best, others, searches[best], made)
 
 
 def _welds_for_locked(mechanism: Mechanism) -> list[Ruling]:

@@ -135,8 +135,9 @@ class Search:
             decisions = self._weighed(is_last=True)
         return Outcome(list(self._between), self._welds, self._with_needed_joints(decisions))
 
-    def keeps_apart(self, parts: tuple[Part, Part]) -> bool:
-        return self._link_of[parts[0]] is not self._link_of[parts[1]]
+    def has_yet_to_decide(self, parts: tuple[Part, Part]) -> bool:
+        """They are in two links, which meet."""
+        return self._link_of[parts[1]] in self._between[self._link_of[parts[0]]]
 
     def _obey(self) -> None:
         for ruling in self._rulings:

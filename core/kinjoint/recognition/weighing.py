@@ -116,5 +116,14 @@ def reading_of(survey: Survey, choices: Choices) -> Choice:
 def _chosen(survey: Survey, without: tuple[str, ...], rulings: list[Ruling]) -> Choice:
     kept = _no_hardware(survey, without)
     hardware = _scales(survey, without, kept).machine.hardware.owner
-    kept |= {part for ruling in rulings for part in ruling.parts if part in hardware}
-    return choose(_scales(survey, without, kept), rulings)
+    if more := {part for ruling in rulings for part in ruling.parts if part in hardware}:
+        return choose(_scales(survey, without, kept | more), rulings)
+    unruled = _unruled(scales := _scales(survey, without, kept))
+    if not rulings:
+        return unruled
+    return choose(scales, rulings, unruled if all(ruling.is_users for ruling in rulings) else None)
+
+
+@lru_cache(maxsize=1)
+def _unruled(scales: Scales) -> Choice:
+    return choose(scales, [])
