@@ -17,7 +17,7 @@ from kinjoint import Analysis, Assembly, Choices, Driver, Edit, Editor, KinJoint
 from kinjoint.export import motion_files
 from kinjoint.geometry.quantities import optional_quantity
 from kinjoint.model.assembly import as_names
-from kinjoint.motion import clashes
+from kinjoint.motion.travel import clashes
 from kinjoint.progress import Progress
 from kinjoint.recognition import compare as comparing
 from kinjoint.solids.cones import assembly_cone as mechanics

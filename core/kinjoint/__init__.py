@@ -18,10 +18,12 @@ from kinjoint.geometry.pose import Pose
 from kinjoint.model.assembly import Assembly, Point
 from kinjoint.model.body import Body
 from kinjoint.model.constraint import Constraint
+from kinjoint.model.coupling import Coupling
 from kinjoint.model.driver import Driver
 from kinjoint.model.freeform import Bar, Condition, Face, Freeform, Node
 from kinjoint.model.question import Option, Question
 from kinjoint.model.spline import Spline
+from kinjoint.motion.coupling import coupled
 from kinjoint.motion.motion import Motion
 from kinjoint.motion.simulate import reach, simulate
 from kinjoint.motion.tracer import Tracer
@@ -43,6 +45,7 @@ __all__ = [
     "Choices",
     "Condition",
     "Constraint",
+    "Coupling",
     "Driver",
     "Edit",
     "Editor",
@@ -61,6 +64,7 @@ __all__ = [
     "Tracer",
     "analyze",
     "branches",
+    "coupled",
     "example",
     "export_motion",
     "export_robot",

@@ -16,7 +16,7 @@ from kinjoint.formats.files import write_text
 from kinjoint.formats.motion_data import event_report, motion_report
 from kinjoint.geometry.quantities import optional_quantity
 from kinjoint.model.driver import Timing
-from kinjoint.motion.clashes import first_clash, stopped_at
+from kinjoint.motion.travel.clashes import first_clash, stopped_at
 from kinjoint.progress import Progress
 from kinjoint_wb.cli.arguments import MOTION_FILES
 from kinjoint_wb.cli.subject import CadFile, ModelFile, open_subject, require_suffix

@@ -15,8 +15,8 @@ from kinjoint.geometry.transforms import apply, invert
 from kinjoint.model.constraint import NO_LIMITS
 from kinjoint.model.driver import Driver
 from kinjoint.motion.kinematic_pairs import Mechanism
+from kinjoint.motion.reach import reach_of
 from kinjoint.motion.simulate import simulate
-from kinjoint.motion.sweep import reach_of
 from kinjoint.words import listing
 
 _MOST_TRIED = 6

@@ -12,7 +12,7 @@ from kinjoint.editing.planar import Planar, Slider
 from kinjoint.errors import KinJointError
 from kinjoint.geometry.pose import Pose
 from kinjoint.geometry.transforms import Array, Vector, apply, as_vector, cross, frame_along, invert
-from kinjoint.model.kinds import COUPLINGS
+from kinjoint.model.assembly import coupled_by
 from kinjoint.motion.kinematic_pairs import Mechanism
 from kinjoint.rigidity.joint import Joint
 from kinjoint.words import listing
@@ -96,7 +96,7 @@ def find_planar(mechanism: Mechanism, plane: Pose | None = None) -> Found:
 
 def _require_one_freedom(mechanism: Mechanism) -> None:
     analysis = mechanism.analysis
-    if coupled := [c.label for c in analysis.assembly.constraints if c.kind in COUPLINGS or c.kind == "helical"]:
+    if coupled := coupled_by(analysis.assembly):
         raise KinJointError(f"Only pins and sliders can be edited, not {listing(coupled)}. Leave such joints out.")
     if analysis.mobility != 1:
         raise KinJointError(

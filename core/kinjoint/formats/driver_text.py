@@ -8,7 +8,7 @@ from pathlib import Path
 from kinjoint.errors import KinJointError
 from kinjoint.formats.driver_table import read_table
 from kinjoint.geometry.quantities import Quantity, kind_of, split_quantity
-from kinjoint.model.driver import Driver
+from kinjoint.model.driver import Driver, split_coordinate
 
 _COORDINATES = {"angle": "turn", "length": "slide"}
 
@@ -24,9 +24,7 @@ def parse_drive(text: str, duration: float = 1.0) -> Driver | str:
         return text.strip()
     if not course:
         raise KinJointError(f"'{text}' has nothing after its equals sign. Write it like {name}=0:90.")
-    joint, dot, coordinate = name.rpartition(".")
-    if not dot or coordinate not in ("turn", "slide"):
-        joint, coordinate = name, "auto"
+    joint, coordinate = split_coordinate(name)
     where = f"'{text[:80]}'"
     if course.lower().endswith((".csv", ".tsv", ".txt")):
         # No shell expands the ~ after an equals sign.

@@ -11,15 +11,17 @@ from typing import Any
 
 from kinjoint.errors import KinJointError
 from kinjoint.formats.freeform_json import freeform_data, parse_freeform
-from kinjoint.formats.json_fields import Fields, parse_json
+from kinjoint.formats.json_fields import Fields, is_number, parse_json
 from kinjoint.geometry.pose import Pose
 from kinjoint.model.assembly import ONLY_BRANCHES, Assembly, Ignored, Point
 from kinjoint.model.body import Body
 from kinjoint.model.constraint import NO_LIMITS, Constraint, Limits
 from kinjoint.model.driver import COORDINATES, Driver, Timing
 from kinjoint.model.kinds import VALUES
+from kinjoint.model.law import Coordinate, Law, checked_table, per_unit, table_times
 
-FORMAT = 1
+# A model with no laws is still written as format 1, which every release reads.
+FORMAT = 2
 _TOP = (
     "format",
     "name",
@@ -33,7 +35,9 @@ _TOP = (
     "drivers",
     "timing",
     "freeform",
+    "laws",
 )
+_LAW = ("name", "leader", "follower", "table", "repeats", "touching", "evidence")
 DRIVER_KEYS = ("joint", "formula", "table", "coordinate", "degrees")
 _BODY = ("id", "label", "pose", "grounded", "box", "round_about")
 _CONSTRAINT = ("name", "label", "kind", "bodies", "frames", "value", "turn_limits", "slide_limits", "evidence", "guess")
@@ -42,12 +46,13 @@ _CONSTRAINT = ("name", "label", "kind", "bodies", "frames", "value", "turn_limit
 def model_text(assembly: Assembly) -> str:
     """One body or constraint a line, so that the file reads and compares well."""
     data = {
-        "format": FORMAT,
+        "format": FORMAT if assembly.laws else 1,
         "name": assembly.name,
         "unit": assembly.unit,
         "source": assembly.source,
         "bodies": [_body_data(body) for body in assembly.bodies],
         "constraints": [_constraint_data(constraint) for constraint in assembly.constraints],
+        **({"laws": [law_data(law) for law in assembly.laws]} if assembly.laws else {}),
         "points": [asdict(point) for point in assembly.points],
         "ignored": [asdict(ignored) for ignored in assembly.ignored],
         "warnings": [text for text in assembly.warnings if text != ONLY_BRANCHES],
@@ -76,11 +81,12 @@ def parse_model(text: str) -> Assembly:
     if type(version := data.get("format")) is int and version > FORMAT:
         raise KinJointError(f"it has format {version}, and this KinJoint reads up to {FORMAT}. Update KinJoint.")
     top = Fields(data, "The model", _TOP)
-    if top.get("format", int) != FORMAT:
-        raise top.error("format", str(FORMAT))
+    if top.get("format", int) < 1:
+        raise top.error("format", f"1 or {FORMAT}")
     return Assembly(
         bodies=tuple(map(_body, top.objects("bodies", "Body", _BODY))),
         constraints=tuple(map(_constraint, top.objects("constraints", "Constraint", _CONSTRAINT))),
+        laws=tuple(map(_law, top.objects("laws", "Law", _LAW))),
         name=top.get("name", str, ""),
         points=tuple(
             Point(point.get("name", str), point.get("body", str), point.numbers("position", 3))
@@ -182,16 +188,14 @@ def _constraint_data(constraint: Constraint) -> dict[str, Any]:
 
 
 def _constraint(fields: Fields) -> Constraint:
-    kind, frames = fields.get("kind", str), fields.get("frames", list)
-    if len(frames) != 2:
-        raise fields.error("frames", "a list of 2 frames")
+    kind, frames = fields.get("kind", str), _frames(fields)
     first, second = fields.texts("bodies", 2)
     value = fields.number("value", None if kind in VALUES else 0)
     return Constraint(
         name=fields.get("name", str),
         kind=kind,
         bodies=(first, second),
-        frames=(_pose(fields, "frames", frames[0]), _pose(fields, "frames", frames[1])),
+        frames=frames,
         value=math.radians(value) if _is_angle(kind) else value,
         label=fields.get("label", str, ""),
         turn_limits=_converted(fields.numbers("turn_limits", 2, [None, None], nullable=True), math.radians),
@@ -199,3 +203,37 @@ def _constraint(fields: Fields) -> Constraint:
         evidence=fields.texts("evidence"),
         guess=fields.get("guess", bool, False),
     )
+
+
+def law_data(law: Law) -> dict[str, Any]:
+    ends = {
+        key: {"joint": end.joint, "bodies": end.bodies, "frames": list(map(_pose_data, end.frames)), "slide": end.slide}
+        for key, end in (("leader", law.leader), ("follower", law.follower))
+    }
+    table = table_times(law.table, 1 / per_unit(law.leader.slide), 1 / per_unit(law.follower.slide))
+    details = {"repeats": law.repeats, "touching": law.touching, "evidence": law.evidence}
+    return {"name": law.name, **ends, "table": table, **details}
+
+
+def _law(fields: Fields) -> Law:
+    leader, follower = (_coordinate(fields, key) for key in ("leader", "follower"))
+    rows = fields.get("table", list)
+    if not all(isinstance(row, list) and all(map(is_number, row)) for row in rows):
+        raise fields.error("table", "a list of rows of finite numbers")
+    table = table_times(checked_table(rows, fields.where), per_unit(leader.slide), per_unit(follower.slide))
+    details = fields.get("repeats", bool, False), fields.texts("touching"), fields.texts("evidence")
+    return Law(fields.get("name", str), leader, follower, table, *details)
+
+
+def _coordinate(law: Fields, key: str) -> Coordinate:
+    fields = Fields(law.get(key, dict), f"{law.where}, in '{key}'", ("joint", "bodies", "frames", "slide"))
+    first, second = fields.texts("bodies", 2)
+    return Coordinate(
+        fields.get("joint", str, second), (first, second), _frames(fields), fields.get("slide", bool, False)
+    )
+
+
+def _frames(fields: Fields) -> tuple[Pose, Pose]:
+    if len(frames := fields.get("frames", list)) != 2:
+        raise fields.error("frames", "a list of 2 frames")
+    return _pose(fields, "frames", frames[0]), _pose(fields, "frames", frames[1])

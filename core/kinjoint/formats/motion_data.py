@@ -13,9 +13,9 @@ import numpy as np
 from kinjoint.errors import require_within_limit
 from kinjoint.formats.report_json import FORMAT
 from kinjoint.geometry.transforms import Array
-from kinjoint.motion.clashes import Clash
 from kinjoint.motion.kinematic_pairs import COORDINATES, DRIVABLE, KinematicPair
 from kinjoint.motion.motion import Motion, Stop
+from kinjoint.motion.travel.clashes import Clash
 
 
 class Column(NamedTuple):

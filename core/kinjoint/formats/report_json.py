@@ -6,8 +6,11 @@ import math
 from dataclasses import asdict
 from typing import Any
 
+from kinjoint.formats.model_json import law_data
 from kinjoint.freeform.result import Branches
 from kinjoint.model.kinds import COUPLINGS
+from kinjoint.model.law import per_unit
+from kinjoint.motion.travel.travel import Travel, travels
 from kinjoint.rigidity.analysis import Analysis, Conflict, Remedy
 from kinjoint.rigidity.explain import Explanation
 from kinjoint.rigidity.links import pieces
@@ -18,6 +21,13 @@ FORMAT = 1
 
 def _in_degrees(miss: Conflict | Remedy) -> dict[str, Any]:
     return {**asdict(miss), "angle": math.degrees(miss.angle)}
+
+
+def _travel(travel: Travel | None) -> list[float | None] | None:
+    if travel is None:
+        return None
+    ends = (end.value / per_unit(travel.drive.slide) + 0.0 for end in (travel.low, travel.high))
+    return [end if math.isfinite(end) else None for end in ends]
 
 
 def mechanics_report(mechanics: Mechanics) -> dict[str, Any]:
@@ -62,12 +72,15 @@ def report(analysis: Analysis | Branches) -> dict[str, Any]:
         "rigid_groups": analysis.rigid_groups,
         "loose": analysis.loose,
         "pieces": pieces(analysis),
-        "joints": [asdict(joint) for joint in analysis.joints],
+        "joints": [
+            {**asdict(joint), "travel": _travel(travels(analysis).get(joint.name))} for joint in analysis.joints
+        ],
         "couplings": [
             {"name": c.name, "kind": c.kind, "bodies": c.bodies, "value": c.value}
             for c in assembly.constraints
             if c.kind in COUPLINGS
         ],
+        "laws": [law_data(law) for law in assembly.laws],
         "freedoms": [{"bodies": freedom.bodies, "message": words.freedom(freedom)} for freedom in analysis.freedoms],
         "redundancies": [{**asdict(entry), "message": words.redundancy(entry)} for entry in analysis.redundancies],
         "conflicts": [

@@ -17,8 +17,8 @@ from kinjoint.freeform.solver.solve import solve
 from kinjoint.freeform.solver.subdivide import TooFreeError
 from kinjoint.freeform.solver.system import System
 from kinjoint.geometry.transforms import Array
+from kinjoint.model.assembly import coupled_by
 from kinjoint.model.constraint import NO_LIMITS
-from kinjoint.model.kinds import COUPLINGS
 from kinjoint.motion.kinematic_pairs import Mechanism
 from kinjoint.progress import Progress
 from kinjoint.rigidity.analysis import Analysis
@@ -93,7 +93,7 @@ def _rounding(system: System) -> float:
 
 def _require_linkage(analysis: Analysis) -> None:
     name = analysis.assembly.name
-    if coupled := [c.label for c in analysis.assembly.constraints if c.kind in COUPLINGS or c.kind == "helical"]:
+    if coupled := coupled_by(analysis.assembly):
         raise KinJointError(f"Branches are found for pins and sliders, not for {listing(coupled)}. Leave those out.")
     for conflict in (conflict for conflict in analysis.conflicts if not conflict.absorbed):
         raise KinJointError(f"{listing(conflict.constraints)} are in conflict. Mend that first.")

@@ -26,6 +26,12 @@ def spread_points(corners: Array, count: int) -> tuple[Array, Array]:
     return np.einsum("ij,ijk->ik", weights, corners[chosen]), chosen
 
 
+def is_over(points: Array, corners: Array, normals: Array) -> Array:
+    """Whether each point lies squarely over its triangle, or under it."""
+    arms = corners - points[:, None]
+    return np.all(dot(cross(arms, np.roll(arms, -1, axis=1)), normals[:, None]) >= 0, axis=1)
+
+
 def _near(points: Array, lows: Array, highs: Array) -> tuple[Array, Array]:
     """The pairs of a point and a box that holds it."""
     reached = np.ones(len(lows), dtype=bool)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from kinjoint.errors import KinJointError, UnknownNameError, require_within_limit
@@ -14,7 +14,10 @@ from kinjoint.model.body import Body
 from kinjoint.model.constraint import Constraint
 from kinjoint.model.driver import Driver, Timing
 from kinjoint.model.freeform import Freeform
+from kinjoint.model.kinds import COUPLINGS
+from kinjoint.model.law import Law
 from kinjoint.model.question import Question
+from kinjoint.model.solid import Drawn
 
 Reason = Literal["suppressed", "broken", "unsupported"]
 ONLY_BRANCHES = "Its points, bars and curves take no part here. Only its branches show how they move."
@@ -54,18 +57,25 @@ class Assembly:
     timing: Timing | None = None
     freeform: Freeform | None = None
     questions: tuple[Question, ...] = ()
+    laws: tuple[Law, ...] = ()
+    _drawn: Drawn = field(default=Drawn(), compare=False, repr=False)
 
     def __post_init__(self) -> None:
-        for sequence in ("bodies", "constraints", "points", "ignored", "warnings", "drivers", "questions"):
+        for sequence in ("bodies", "constraints", "points", "ignored", "warnings", "drivers", "questions", "laws"):
             object.__setattr__(self, sequence, tuple(getattr(self, sequence)))
         require_within_limit("bodies", len(self.bodies), "The assembly")
         require_within_limit("constraints", len(self.constraints), "The assembly")
         _require_unique("bodies", (body.id for body in self.bodies))
-        _require_unique("constraints", (constraint.name for constraint in self.constraints))
+        _require_unique("constraints", (each.name for group in (self.constraints, self.laws) for each in group))
         _require_unique("points", (point.name for point in self.points))
         ids = dict.fromkeys(body.id for body in self.bodies)
         users = [(f"Constraint '{c.label}'", body) for c in self.constraints for body in c.bodies]
         users += [(f"Point '{point.name}'", point.body) for point in self.points]
+        users += [
+            (f"Law '{law.name}'", body)
+            for law in self.laws
+            for body in (*law.leader.bodies, *law.follower.bodies, *law.touching)
+        ]
         if self.freeform:
             users += [(f"'{each.name}'", body) for each in self.freeform.carriers for body in each.riders]
             object.__setattr__(self, "warnings", tuple(dict.fromkeys((*self.warnings, ONLY_BRANCHES))))
@@ -92,6 +102,12 @@ def body_labels(assembly: Assembly) -> dict[str, str]:
     """Each body's label, with its id added where the label alone would be ambiguous."""
     uses = Counter(body.label for body in assembly.bodies)
     return {b.id: b.label if uses[b.label] == 1 else f"{b.label} [{b.id}]" for b in assembly.bodies}
+
+
+def coupled_by(assembly: Assembly) -> list[str]:
+    """The labels of the gears, screws and laws, which tie one motion to another."""
+    couplings = [c.label for c in assembly.constraints if c.kind in COUPLINGS or c.kind == "helical"]
+    return couplings + [law.name for law in assembly.laws]
 
 
 def grounded_at(assembly: Assembly, names: Iterable[str]) -> Assembly:

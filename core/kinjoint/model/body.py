@@ -41,5 +41,5 @@ def corners(body: Body) -> Array:
     return np.zeros((0, 3)) if body.box is None else box_corners(body.box)
 
 
-def box_corners(box: tuple[Vector, Vector]) -> Array:
+def box_corners(box: tuple[Vector, Vector] | Array) -> Array:
     return np.array(list(itertools.product(*zip(*box, strict=True))))

@@ -60,6 +60,12 @@ class Driver:
         return parse_formula(self.formula)(times) if self.formula else np.interp(times, *np.transpose(self.table))
 
 
+def split_coordinate(name: str) -> tuple[str, str]:
+    """A joint and its coordinate, from a name such as Ram.slide."""
+    joint, dot, coordinate = name.rpartition(".")
+    return (joint, coordinate) if dot and coordinate in ("turn", "slide") else (name, "auto")
+
+
 @dataclass(frozen=True)
 class Timing:
     """Seconds. There is one frame more than there are `steps`."""

@@ -12,10 +12,12 @@ from kinjoint.model.assembly import Assembly
 from kinjoint.model.body import Body
 from kinjoint.model.constraint import Constraint
 from kinjoint.model.kinds import VALUES
+from kinjoint.model.law import Coordinate, Law, table_times
+from kinjoint.model.solid import Drawn
 
 
 def scaled(assembly: Assembly, factor: float) -> Assembly:
-    """Without its drivers and its free-form part, whose lengths would no longer fit."""
+    """Without its drivers, its solids and its free-form part, whose lengths would no longer fit."""
 
     def vector(old: Vector) -> Vector:
         return as_vector(np.multiply(old, factor))
@@ -34,11 +36,20 @@ def scaled(assembly: Assembly, factor: float) -> Assembly:
         low, high = (limit and limit * factor for limit in old.slide_limits)
         return replace(old, frames=(pose(old.frames[0]), pose(old.frames[1])), value=value, slide_limits=(low, high))
 
+    def coordinate(old: Coordinate) -> Coordinate:
+        return replace(old, frames=(pose(old.frames[0]), pose(old.frames[1])))
+
+    def law(old: Law) -> Law:
+        table = table_times(old.table, *(factor if each.slide else 1.0 for each in (old.leader, old.follower)))
+        return replace(old, leader=coordinate(old.leader), follower=coordinate(old.follower), table=table)
+
     return replace(
         assembly,
+        laws=tuple(map(law, assembly.laws)),
         bodies=tuple(map(body, assembly.bodies)),
         constraints=tuple(map(constraint, assembly.constraints)),
         points=tuple(replace(point, position=vector(point.position)) for point in assembly.points),
         drivers=(),
         freeform=None,
+        _drawn=Drawn(),
     )

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from functools import cached_property
+from typing import Any, Literal, NamedTuple
 
 from kinjoint.geometry.pose import Pose
 from kinjoint.geometry.transforms import Array
@@ -43,14 +44,15 @@ class Shape:
     """Shared by all copies of a part. What is costly to read is fetched only when it is needed.
 
     `outline` gives the edges of one face as (segments, 2, 3), within `deflection` of the true ones.
-    The faces of a `faceted` shape were fitted to a mesh.
+    The faces of a `faceted` shape were fitted to a mesh. A `fine_mesh` is close enough to measure a cam on.
     """
 
-    faces: tuple[Face, ...]
+    faces: Sequence[Face]
     outline: Callable[[int], Array]
     deflection: float
     mesh: Callable[[], Mesh]
     faceted: bool = False
+    fine_mesh: Callable[[], Mesh] | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,3 +67,20 @@ class Solid:
     shape: Shape
     pose: Pose
     product: str = ""
+
+
+class Drawn:
+    """The placed parts behind an assembly, which `read` gives when first needed. No file or pickle holds them."""
+
+    def __init__(self, read: Callable[[], Sequence[Any]] = tuple) -> None:
+        self._read = read
+
+    @cached_property
+    def parts(self) -> Sequence[Any]:
+        return self._read()
+
+    def __reduce__(self) -> tuple[type[Drawn], tuple[()]]:
+        return Drawn, ()
+
+    def __deepcopy__(self, memo: object) -> Drawn:
+        return self

@@ -12,25 +12,28 @@ import numpy as np
 from kinjoint.geometry.transforms import Array, invert
 from kinjoint.model.assembly import Assembly
 from kinjoint.model.kinds import Row, Term, rows_of
-from kinjoint.motion.gearing import Drive, followers
+from kinjoint.motion.gearing import Drive, followers, is_coupling
 from kinjoint.motion.kinematic_pairs import ONE_FREEDOM, KinematicPair, Mechanism
 
 _ALONG = (Row((Term("offset"),)),)
 
 
 class DrivenLinks:
-    """Link 0 holds the ground. The last of the `ties` hold each drive at its value."""
+    """Link 0 holds the ground. After the mechanism's `ties` come two for each law, and one that holds each drive."""
 
     def __init__(self, mechanism: Mechanism, driven: Sequence[tuple[KinematicPair, bool]]) -> None:
         self.mechanism, self.size = mechanism, mechanism.size
         self.drivers = [Drive(tie, slide, row) for (tie, slide), row in zip(driven, np.eye(len(driven)), strict=True)]
         self.units = np.array([self.size if drive.slide else 1.0 for drive in self.drivers])
-        self.drives = self.drivers + followers(mechanism.ties, self.drivers)
+        self.drives = self.drivers + followers(mechanism, self.drivers)
         # The whole turns that each driver counts beyond its joint's saved value.
         self.wound = np.zeros(len(driven))
-        self.parked = _parked(mechanism.ties, self.drives)
+        self.parked = _parked(mechanism, self.drives)
         self.drives += self.parked
-        self.ties = mechanism.ties + [_holding(drive) for drive in self.drives]
+        self._gauges = [tie for bound in mechanism.laws for tie in (bound.leader, bound.follower)]
+        # Each law by the number of its leader's tie. That of its follower is the next.
+        self.laws = {len(mechanism.ties) + 2 * number: bound for number, bound in enumerate(mechanism.laws)}
+        self.ties = mechanism.ties + self._gauges + [_holding(drive) for drive in self.drives]
         self._offsets = [invert(drive.tie.frames[0]) @ drive.tie.frames[1] for drive in self.drives]
         joined = nx.Graph()
         joined.add_nodes_from(range(len(mechanism.names)))
@@ -46,6 +49,17 @@ class DrivenLinks:
             -1, 2
         )
 
+    @property
+    def binding(self) -> list[int]:
+        """The ties that make the mechanism: its constraints and its laws."""
+        declared = [index for index, tie in enumerate(self.ties) if tie.declared]
+        return declared + [first + side for first in self.laws for side in (0, 1)]
+
+    @property
+    def counts_turns(self) -> bool:
+        """Whether a whole turn of one joint may leave another changed."""
+        return bool(self.laws) or any(is_coupling(tie) or tie.lead for tie in self.ties)
+
     def name(self, link: int) -> str:
         return " with ".join(self.mechanism.names[group] for group in self.members[link])
 
@@ -56,7 +70,7 @@ class DrivenLinks:
         ties = [declared[tie.name] if tie.declared else tie for tie in self.mechanism.ties]
         resized, renewed = copy(self), dict(zip(self.mechanism.ties, ties, strict=True))
         resized.drives = [replace(drive, tie=renewed.get(drive.tie, drive.tie)) for drive in self.drives]
-        resized.ties = ties + [_holding(drive) for drive in resized.drives]
+        resized.ties = ties + self._gauges + [_holding(drive) for drive in resized.drives]
         return resized
 
     def shapes(self, changes: Array) -> Shapes:
@@ -100,10 +114,11 @@ def _holding(drive: Drive) -> KinematicPair:
     return KinematicPair(tie.name, f"the driver of {tie.label}", rows, tie.groups, tie.frames[[1, 1]])
 
 
-def _parked(ties: Sequence[KinematicPair], drives: Sequence[Drive]) -> list[Drive]:
+def _parked(mechanism: Mechanism, drives: Sequence[Drive]) -> list[Drive]:
     """Undriven joints that are in no loop, and carry more joints. Moving as little as they can, they stand still."""
-    graph, driven = nx.from_edgelist([tie.groups for tie in ties]), [drive.tie.groups for drive in drives]
-    graph.add_edges_from(driven)
+    ties, driven = mechanism.ties, [drive.tie.groups for drive in drives]
+    driven += [tie.groups for bound in mechanism.laws for tie in (bound.leader, bound.follower)]
+    graph = nx.from_edgelist([tie.groups for tie in ties] + driven)
     joints = {frozenset(tie.groups): tie for tie in ties if tie.acts_as in ONE_FREEDOM}
     pairs = {
         frozenset(pair) for pair in nx.bridges(graph) if all(graph.degree(group) > 1 or not group for group in pair)

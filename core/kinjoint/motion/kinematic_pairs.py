@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from kinjoint.geometry.transforms import Array, cross, frame_along, invert
 from kinjoint.model.assembly import Assembly, body_labels
 from kinjoint.model.constraint import NO_LIMITS, Constraint, Limits
 from kinjoint.model.kinds import Rows, rows_of
+from kinjoint.model.law import Coordinate, Law
 from kinjoint.progress import Progress
 from kinjoint.rigidity.analysis import Analysis, group_numbers
 from kinjoint.rigidity.framework import build_framework
@@ -60,6 +62,26 @@ class KinematicPair:
         )
 
 
+@dataclass(frozen=True, eq=False)
+class BoundLaw:
+    """A law on two ties. These have no rows, and the leader's limits are the ends of the table."""
+
+    law: Law
+    leader: KinematicPair
+    follower: KinematicPair
+
+    @cached_property
+    def _saved(self) -> Array:
+        return np.array(self.leader.saved(self.law.leader.slide))
+
+    def change(self, leading: Array) -> Array:
+        """The follower's, for this change of the leader from the saved pose."""
+        return self.law.values(self._saved + leading) - self.law.values(self._saved)
+
+    def slopes(self, leading: Array) -> Array:
+        return self.law.slopes(self._saved + leading)
+
+
 def coordinate(first: Array, second: Array, slide: bool) -> Array:
     """Of the second frame along, or about, the first one's z axis."""
     seen = invert(first) @ second
@@ -94,6 +116,26 @@ class Mechanism:
         for pair, joint in self._direct.items():
             if joint.type in ("revolute", "prismatic") and (pair, rows_of(joint.type)) not in named:
                 self.ties.append(self._recognised(joint))
+        self.laws = [self._bound(law) for law in analysis.assembly.laws]
+
+    def _bound(self, law: Law) -> BoundLaw:
+        leader, follower = self._gauge(law.leader), self._gauge(law.follower)
+        if not law.repeats:
+            leader = replace(leader, label=f"{leader.label}, in {law.name},")
+            leader = (
+                replace(leader, slide_limits=law.span) if law.leader.slide else replace(leader, turn_limits=law.span)
+            )
+        return BoundLaw(law, leader, follower)
+
+    def _gauge(self, measured: Coordinate) -> KinematicPair:
+        assembly, (first, second) = self.analysis.assembly, measured.bodies
+        frames = np.array(
+            [(assembly.body(b).pose @ f).matrix for b, f in zip(measured.bodies, measured.frames, strict=True)]
+        )
+        frames[:, :3, 3] -= self.origin
+        joint, groups = self.analysis.joint(first, second), (self.group[first], self.group[second])
+        lead = (joint.pitch or 0.0) / math.tau
+        return KinematicPair(measured.joint, measured.joint, (), groups, frames, joint.type, lead, declared=False)
 
     def _pair(self, bodies: tuple[str, str]) -> frozenset[int]:
         return frozenset(self.group[body] for body in bodies)
@@ -145,9 +187,7 @@ class Mechanism:
         meant = [c for c in constraints if c.name == name] or [c for c in constraints if c.label == name]
         if len(meant) > 1:
             raise KinJointError(f"Several joints are labelled '{name}'. Use one of {', '.join(c.name for c in meant)}.")
-        # A joint from contacts has no frames that a user knows, so it goes by the axis that is reported.
-        ties = self.ties if self.analysis.assembly.source == "constraints" else []
-        for tie in ties:
+        for tie in self.ties if self.analysis.assembly.source == "constraints" else ():
             if meant and tie.name == meant[0].name and tie.acts_as in DRIVABLE:
                 return tie
         named = [joint for joint in self.analysis.joints if joint.name == name]
@@ -162,8 +202,24 @@ class Mechanism:
                 f"'{name}' is a {joint.type} joint in this assembly, with no one axis to move on. "
                 f"Use one of: {', '.join(self.drivable()) or 'none, for nothing here turns or slides'}."
             )
-        own = (t for t in ties if set(t.groups) == self._pair(joint.bodies) and t.acts_as == joint.type)
-        return next(own, None) or self._recognised(joint)
+        return self.tie_of(joint)
+
+    def tie_of(self, joint: Joint) -> KinematicPair:
+        """A joint from contacts has no frames that a user knows, so it goes by the axis that is reported."""
+        own = (
+            self.ties_between.get(self._pair(joint.bodies), [])
+            if self.analysis.assembly.source == "constraints"
+            else []
+        )
+        suited = sorted((tie for tie in own if tie.acts_as == joint.type), key=lambda tie: tie.label != joint.name)
+        return suited[0] if suited else self._recognised(joint)
+
+    @cached_property
+    def ties_between(self) -> dict[frozenset[int], list[KinematicPair]]:
+        found: dict[frozenset[int], list[KinematicPair]] = {}
+        for tie in self.ties:
+            found.setdefault(frozenset(tie.groups), []).append(tie)
+        return found
 
     def slides(self, tie: KinematicPair, wanted: str) -> bool:
         """Whether the wanted coordinate of this tie is its slide."""

@@ -146,14 +146,19 @@ class Motion:
         return [*lines, self.stop.message] if self.stop else lines
 
 
-def driver_values(state: State, frame: int) -> tuple[tuple[float, ...], str]:
-    """As numbers, and in words."""
+def driver_values(state: State, frame: float) -> tuple[tuple[float, ...], str]:
+    """As numbers, and in words. The frame may have a fraction."""
     drives, unit = state.linkage.drivers, state.linkage.mechanism.analysis.assembly.unit
-    values = [
-        float(drive.tie.saved(drive.slide) + change)
-        for drive, change in zip(drives, state.changes[frame] + state.linkage.wound, strict=True)
-    ]
+    changes = [np.interp(frame, np.arange(len(column)), column) for column in state.changes.T] + state.linkage.wound
+    values = [float(drive.tie.saved(drive.slide) + change) for drive, change in zip(drives, changes, strict=True)]
     texts = (
         f"{drive.tie.label} at {amount(value, drive.slide, unit)}" for drive, value in zip(drives, values, strict=True)
     )
     return tuple(values), words.listing(texts)
+
+
+def values_at(track: Track, frame: float) -> tuple[float, tuple[float, ...], str]:
+    """The time of one of a track's frames, which may have a fraction, and the drivers' values there."""
+    after = min(int(np.searchsorted(track.rows, int(frame), side="right")), len(track.times) - 1)
+    time = track.times[after - 1] + (frame - track.rows[after - 1]) * (track.times[after] - track.times[after - 1])
+    return float(time), *driver_values(track.state, frame)

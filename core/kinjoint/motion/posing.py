@@ -7,12 +7,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from kinjoint.geometry.transforms import Array, norm, twist_basis, unit
+from kinjoint.geometry.transforms import Array
 from kinjoint.motion.driven_links import DrivenLinks
-from kinjoint.motion.gearing import Drive
-from kinjoint.motion.kinematic_pairs import COORDINATES, ONE_FREEDOM, Mechanism
-from kinjoint.motion.planning.numeric import Block, saved_shapes
-from kinjoint.motion.sweep import ranked_joints, reach_of, sweep_range
+from kinjoint.motion.kinematic_pairs import Mechanism
+from kinjoint.motion.reach import independent_joints
+from kinjoint.motion.sweep import clear_reach, sweep_range
 from kinjoint.motion.tracker import Tracker
 from kinjoint.rigidity.analysis import Analysis
 
@@ -34,8 +33,8 @@ class Poser:
     def __init__(self, analysis: Analysis) -> None:
         self.mechanism = mechanism = Mechanism(analysis)
         self.handles = []
-        for name, slide in _independent(mechanism):
-            found = reach_of(mechanism, name, "slide" if slide else "turn")
+        for name, slide in independent_joints(mechanism)[:_MOST_HANDLES]:
+            found = clear_reach(mechanism, name, "slide" if slide else "turn")
             self.handles.append(Handle(name, slide, found.saved, *sweep_range(mechanism, found)))
         driven = [(mechanism.tie_named(handle.joint), handle.slide) for handle in self.handles]
         self._tracker = Tracker(DrivenLinks(mechanism, driven)) if driven else None
@@ -47,27 +46,3 @@ class Poser:
         state = self._tracker.follow(lambda times: times[:, None] * changes, np.array([0.0, 1.0])).state
         moves = {body: state.body_moves(body)[max(state.reached - 1, 0)] for body in self.mechanism.group}
         return moves, state.failure.reason if state.failure else ""
-
-
-def _independent(mechanism: Mechanism) -> list[tuple[str, bool]]:
-    """Joints that can each be set without regard to the others, one for each freedom that has one."""
-    linkage = DrivenLinks(mechanism, [])
-    links, ties = list(range(1, len(linkage.members))), [i for i, tie in enumerate(linkage.ties) if tie.declared]
-    if not links:
-        return []
-    block = Block(saved_shapes(linkage), links, ties)
-    twists = twist_basis(block.centres, block.length) @ block.free_motions()
-    twists = np.concatenate([0 * twists[:1], twists])
-    chosen: list[tuple[str, bool]] = []
-    basis = np.zeros((0, twists.shape[-1]))
-    for name in ranked_joints(mechanism):
-        tie = mechanism.tie_named(name)
-        relative = twists[tie.groups[1]] - twists[tie.groups[0]]
-        coordinates = COORDINATES.get(tie.acts_as, ("turn",))[: 1 if tie.acts_as in ONE_FREEDOM else 2]
-        for slide in (coordinate == "slide" for coordinate in reversed(coordinates)):
-            axis, moment = np.split(Drive(tie, False, np.ones(1)).twist, 2)
-            rates = (axis @ relative[3:] + moment @ relative[:3]) / block.length if slide else axis @ relative[:3]
-            if norm(rates := rates - basis.T @ (basis @ rates)) > 1e-3:
-                chosen.append((name, slide))
-                basis = np.vstack([basis, unit(rates)])
-    return chosen[: min(mechanism.analysis.mobility or mechanism.analysis.idle, _MOST_HANDLES)]

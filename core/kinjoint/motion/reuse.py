@@ -49,4 +49,8 @@ def plan_for(linkage: DrivenLinks, track: Track) -> Plan | None:
 
 
 def _joining(assembly: Assembly) -> object:
-    return {body.id for body in assembly.bodies}, [(c.name, c.kind, c.bodies) for c in assembly.constraints]
+    return (
+        {body.id for body in assembly.bodies},
+        [(c.name, c.kind, c.bodies) for c in assembly.constraints],
+        assembly.laws,
+    )

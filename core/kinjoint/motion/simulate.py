@@ -16,12 +16,13 @@ from kinjoint.model.assembly import Assembly
 from kinjoint.model.constraint import NO_LIMITS
 from kinjoint.model.driver import Driver, Timing
 from kinjoint.motion.driven_links import DrivenLinks
-from kinjoint.motion.gearing import is_coupling
 from kinjoint.motion.kinematic_pairs import Mechanism
 from kinjoint.motion.motion import Motion, Stop, driver_values
+from kinjoint.motion.reach import Reach, reach_of
 from kinjoint.motion.reuse import assembled_like, plan_for
-from kinjoint.motion.sweep import Reach, default_sweep, reach_of, sweep
+from kinjoint.motion.sweep import default_sweep, sweep
 from kinjoint.motion.tracker import Path, Track, Tracker
+from kinjoint.motion.travel.overruns import first_overrun
 from kinjoint.progress import Progress
 from kinjoint.rigidity.analysis import Analysis
 from kinjoint.rigidity.analyze import analyze
@@ -136,7 +137,7 @@ def _path(linkage: DrivenLinks, drivers: Sequence[Driver], start: float) -> Path
     saved = np.array([drive.tie.saved(drive.slide) for drive in linkage.drivers])
     # A pose does not show whole turns, so 350 degrees is reached from -10 with no motion.
     # Limits and couplings do count them.
-    if not any(is_coupling(tie) or tie.lead for tie in linkage.ties):
+    if not linkage.counts_turns:
         free = [not drive.slide and drive.tie.turn_limits == NO_LIMITS for drive in linkage.drivers]
         linkage.wound = math.tau * np.round((values(np.array([start]))[0] - saved) / math.tau) * free
         saved += linkage.wound
@@ -179,6 +180,8 @@ def _warnings(track: Track, undriven: tuple[str, ...]) -> Iterable[str]:
     yield from (ignored.message for ignored in analysis.ignored if ignored.reason != "suppressed")
     yield from map(Explanation(analysis).conflict, analysis.conflicts)
     yield from analysis.warnings
+    if overrun := first_overrun(track):
+        yield overrun.warning
     if undriven:
         names = words.listing([mechanism.labels[body] for body in undriven])
         yield f"No driver holds {names}. Such parts move as little as they can. Add a driver for each freedom."

@@ -21,8 +21,9 @@ from kinjoint.geometry.transforms import Array, apply, cross, frame_along, inver
 from kinjoint.model.assembly import Assembly
 from kinjoint.model.driver import Driver
 from kinjoint.motion.kinematic_pairs import Mechanism
+from kinjoint.motion.reach import reach_of
 from kinjoint.motion.simulate import mechanism_of, simulate
-from kinjoint.motion.sweep import reach_of, sweep_range
+from kinjoint.motion.sweep import sweep_range
 from kinjoint.rigidity.analysis import Analysis
 
 

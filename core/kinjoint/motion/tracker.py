@@ -12,7 +12,6 @@ import numpy as np
 from kinjoint.errors import KinJointError, require_within_limit
 from kinjoint.geometry.transforms import Array, norm
 from kinjoint.motion.driven_links import DrivenLinks
-from kinjoint.motion.gearing import is_coupling
 from kinjoint.motion.planning.guards import check_constraints, check_limits, check_smoothness
 from kinjoint.motion.planning.numeric import Block, saved_shapes
 from kinjoint.motion.planning.planner import Plan, make_plan
@@ -133,8 +132,8 @@ def _fastest_turns(linkage: DrivenLinks) -> Array:
     """For each driver, the fastest that couplings make a part turn. Whole turns between frames would be lost."""
     rates = [np.abs(drive.gearing) * norm(drive.twist[:3]) for drive in linkage.drives]
     links = list(range(1, len(linkage.members)))
-    if links and any(is_coupling(tie) or tie.lead for tie in linkage.ties):
-        ties = [index for index, tie in enumerate(linkage.ties) if tie.declared]
+    if links and linkage.counts_turns:
+        ties = linkage.binding
         block, nudges = Block(saved_shapes(linkage), links, ties), 1e-6 * np.eye(len(linkage.drivers))
         frames = linkage.shapes(np.vstack([0 * nudges[:1], nudges])).frames(ties)
         errors = block.linearised(frames, np.zeros((len(frames), len(links), 6, 6)))[0]

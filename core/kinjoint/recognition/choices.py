@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from kinjoint.errors import KinJointError, UnknownNameError
 from kinjoint.geometry.quantities import optional_quantity
 from kinjoint.model.assembly import as_names
+from kinjoint.model.coupling import Coupling
 
 # These can be switched off. docs/contacts.md describes each.
 RULES = (
@@ -35,8 +36,11 @@ RULES = (
     "bearing",
     "flexible",
     "lead-screw",
+    "cams",
 )
-PAIR_TYPES = ("fixed", "free", "revolute", "prismatic", "cylindrical", "spherical", "planar", "pin-slot")
+# These tie the joints of two parts together, and are no joint between them.
+NO_JOINTS = ("cam", "belt")
+PAIR_TYPES = ("fixed", "free", "revolute", "prismatic", "cylindrical", "spherical", "planar", "pin-slot", *NO_JOINTS)
 
 
 def pair_type(text: str) -> tuple[str, float]:
@@ -59,18 +63,23 @@ class Choices:
 
     `clearance` is in millimetres; by default it follows the size of each feature. `without` names rules
     to switch off. Each of `pairs` is two parts and the type of joint between them, or "free" for none.
-    `ground` names the parts to hold, in place of those that the document holds.
+    `ground` names the parts to hold, in place of those that the document holds. The `couplings`, and pairs of the
+    type "cam", which stay in contact, also hold for an assembly that is read from its joints.
     """
 
     clearance: float | None = None
     without: tuple[str, ...] = ()
     pairs: tuple[tuple[str, str, str], ...] = ()
     ground: tuple[str, ...] = ()
+    couplings: tuple[Coupling, ...] = ()
 
     def __post_init__(self) -> None:
         for names in ("without", "ground"):
             object.__setattr__(self, names, tuple(as_names(getattr(self, names))))
         object.__setattr__(self, "pairs", tuple(map(tuple, self.pairs)))
+        object.__setattr__(self, "couplings", tuple(self.couplings))
+        if not all(isinstance(coupling, Coupling) for coupling in self.couplings):
+            raise KinJointError("Each of the couplings must be a kinjoint.Coupling.")
         object.__setattr__(self, "clearance", optional_quantity(self.clearance, "length", "The clearance"))
         if self.clearance is not None and not 0 <= self.clearance < math.inf:
             raise KinJointError(f"A clearance cannot be {self.clearance}. Give millimetres, zero or more.")

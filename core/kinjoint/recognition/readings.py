@@ -18,11 +18,11 @@ from kinjoint.recognition.machine import Machine
 from kinjoint.recognition.rows import Pivot, Row, is_shaft
 from kinjoint.solids.axes import Line, is_round_about
 from kinjoint.solids.bosses import Boss
+from kinjoint.solids.distances.rays import Room
 from kinjoint.solids.features import PLANE
 from kinjoint.solids.parts import Part
 from kinjoint.solids.seats import Socket
 from kinjoint.solids.touching.contact import Contact
-from kinjoint.solids.travel import Room
 
 # A trial moves the links by their nearest parts. Those further off seldom stop a motion early.
 _MOST_PAIRS_TRIED = 10

@@ -9,10 +9,12 @@ import numpy as np
 
 from kinjoint.errors import KinJointError
 from kinjoint.model.assembly import Assembly
+from kinjoint.model.solid import Drawn
 from kinjoint.recognition.alternatives import Choice, choose
-from kinjoint.recognition.choices import Choices, pair_type
+from kinjoint.recognition.choices import NO_JOINTS, Choices, pair_type
 from kinjoint.recognition.machine import Machine
 from kinjoint.recognition.results.constraints import bodies_of, constraints_of
+from kinjoint.recognition.results.laws import with_cams
 from kinjoint.recognition.results.naming import joint_names
 from kinjoint.recognition.results.questions import questions
 from kinjoint.recognition.results.remarks import remarks
@@ -69,13 +71,10 @@ def by_weighing(survey: Survey, choices: Choices) -> Assembly:
     choice = reading_of(survey, choices)
     mechanism, unanswered = choice.mechanism, reading_of(survey, replace(choices, pairs=())).mechanism
     names = joint_names(mechanism, unanswered, list(_rulings(survey, choices)))
-    return Assembly(
-        bodies_of(mechanism),
-        constraints_of(mechanism, names),
-        warnings=tuple(remarks(mechanism)),
-        source="contacts",
-        questions=questions(choice, names),
-    )
+    drawn = Drawn(lambda: survey.distinct)
+    jointed = Assembly(bodies_of(mechanism), constraints_of(mechanism, names), source="contacts", _drawn=drawn)
+    assembly = with_cams(jointed, mechanism) if choices.uses("cams") else jointed
+    return replace(assembly, warnings=tuple(remarks(mechanism, assembly)), questions=questions(choice, names))
 
 
 def _rulings(survey: Survey, choices: Choices) -> dict[frozenset[Part], Ruling]:
@@ -89,7 +88,9 @@ def _rulings(survey: Survey, choices: Choices) -> dict[frozenset[Part], Ruling]:
             raise KinJointError(
                 f"One of '{first}' and '{second}' is taken for a belt or a spring. Switch off the rule 'flexible'."
             )
-        rulings[frozenset((one, other))] = Ruling((one, other), pair_type(kind)[0], True, lead=pair_type(kind)[1])
+        rulings[frozenset((one, other))] = Ruling(
+            (one, other), "free" if kind in NO_JOINTS else pair_type(kind)[0], True, lead=pair_type(kind)[1]
+        )
     return rulings
 
 

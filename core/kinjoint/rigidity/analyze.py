@@ -51,6 +51,11 @@ def analyze(assembly: Assembly, *, ground: str | Iterable[str] = (), tolerance: 
         usable = tuple(c for c in assembly.constraints if c.name not in {ignored.name for ignored in undefined})
         return analyze(replace(assembly, constraints=usable, ignored=assembly.ignored + undefined), tolerance=tolerance)
     framework = closure.framework
+    if loose := [law.name for law in assembly.laws if law not in framework.laws]:
+        broken = (Ignored(name, "broken", f"{name} is left out: a part of its joints is loose.") for name in loose)
+        return analyze(
+            replace(assembly, laws=framework.laws, ignored=(*assembly.ignored, *broken)), tolerance=tolerance
+        )
     space = MotionSpace(framework, closure.misses)
     idle = IdleFreedoms(space)
     finder = JointFinder(space, idle)
@@ -58,7 +63,9 @@ def analyze(assembly: Assembly, *, ground: str | Iterable[str] = (), tolerance: 
     groups = defaultdict(list)
     for body in sorted(finder.index, key=natural_order):
         groups[int(finder.group[finder.index[body]])].append(body)
-    redundancies = find_redundancies(space)
+    redundancies = find_redundancies(
+        MotionSpace(replace(framework, laws=()), closure.misses) if framework.laws else space
+    )
     listed = {joint.bodies: joint for joint in joints}
 
     def between(first: str, second: str) -> Joint:

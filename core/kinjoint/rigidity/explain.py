@@ -12,6 +12,7 @@ from kinjoint import words
 from kinjoint.model.assembly import body_labels
 from kinjoint.model.constraint import RULE, WEIGHT
 from kinjoint.model.kinds import COUPLINGS
+from kinjoint.model.law import SPRUNG, Coordinate, Law, per_unit
 from kinjoint.model.question import Question
 from kinjoint.rigidity import joint_words
 from kinjoint.rigidity.analysis import Analysis, Conflict, Freedom, Remedy
@@ -93,7 +94,23 @@ class Explanation:
                     f"{first} advances {f'{words.number(travel, 4)} {self._unit}'.strip()} for each turn of {second}"
                 )
             found.append((f"{coupling.label} ({coupling.kind}): {effect}.", coupling.bodies))
-        return found
+        return found + [(self._law(law), law.bodies) for law in self.analysis.assembly.laws]
+
+    def _law(self, law: Law) -> str:
+        def amount(value: float, of: Coordinate) -> str:
+            return f"{words.number(value / per_unit(of.slide), 4)} {self._unit if of.slide else 'degrees'}".strip()
+
+        leader, follower, (low, high) = law.leader, law.follower, law.span
+        each = "each turn" if math.isclose(high - low, math.tau) and not leader.slide else amount(high - low, leader)
+        effect = f"goes through {amount(law.stroke, follower)}" + " and back" * law.repeats
+        if law.ratio or (law.repeats and law.gain):
+            effect = f"advances {amount(law.gain, follower)}"
+        when = f"for {each} of {leader.joint}"
+        if not law.repeats:
+            when = f"as {leader.joint} goes from {amount(low, leader)} to {amount(high, leader)}"
+        touch = f" It comes from the faces of {self.parts(law.touching)}." * bool(law.touching)
+        sprung = " They are taken to stay in contact, as if by a spring." * (RULE + SPRUNG in law.evidence)
+        return f"{law.name} ({'ratio' if law.ratio else 'law'}): {follower.joint} {effect} {when}.{touch}{sprung}"
 
     def _size(self, miss: Conflict | Remedy) -> str:
         sizes = [f"{words.number(miss.distance)} {self._unit}".strip()] * bool(miss.distance)

@@ -15,6 +15,7 @@ from kinjoint.model.assembly import Assembly, natural_order
 from kinjoint.model.body import Body, corners
 from kinjoint.model.constraint import Constraint
 from kinjoint.model.kinds import VALUES, Rows, rows_of
+from kinjoint.model.law import Law
 from kinjoint.rigidity.blocks import Block
 from kinjoint.rigidity.system import System
 
@@ -36,6 +37,7 @@ class Framework:
     frames: Array
     origin: Array
     size: float
+    laws: tuple[Law, ...] = ()
 
     @property
     def ends(self) -> Array:
@@ -48,6 +50,14 @@ class Framework:
     def system(self, block: Block) -> System:
         rows = [self.rows[index] for index in block.constraints]
         return System(rows, self.frames[block.constraints], block.ends, 0.005 * self.size)
+
+    def gauges(self) -> tuple[Array, Array]:
+        """The bodies, (laws, 2, 2), and the global frames of each law's leader and follower."""
+        place = {body.id: index for index, body in enumerate(self.bodies)} if self.laws else {}
+        ends = [each for law in self.laws for each in (law.leader, law.follower)]
+        bodies = np.array([place[body] for each in ends for body in each.bodies], dtype=int).reshape(-1, 2, 2)
+        local = matrices([frame for each in ends for frame in each.frames]).reshape(-1, 2, 2, 4, 4)
+        return bodies, self.poses[bodies] @ local
 
     def moved(self, moves: Array) -> Framework:
         return replace(self, poses=moves[self.nodes] @ self.poses, frames=moves[self.ends] @ self.frames)
@@ -67,7 +77,8 @@ def build_framework(assembly: Assembly) -> Framework:
     rows = [rows_of(constraint.kind, constraint.value, 1e-7 * size) for constraint in constraints]
     moving = ~_held(bodies, body_ends)
     nodes = np.cumsum(moving) * moving
-    return Framework(bodies, nodes, poses, constraints, rows, body_ends, poses[body_ends] @ local, origin, size)
+    laws = tuple(law for law in assembly.laws if place.keys() >= {*law.leader.bodies, *law.follower.bodies})
+    return Framework(bodies, nodes, poses, constraints, rows, body_ends, poses[body_ends] @ local, origin, size, laws)
 
 
 def _largest_first(assembly: Assembly) -> list[Body]:

@@ -40,12 +40,13 @@ class IdleFreedoms:
         self._wrenches = np.split(wrenches, np.cumsum([len(rows) for rows in framework.rows])[:-1], axis=1)
         self.twists: dict[int, Array] = {}
         self.count = 0
-        groups = sorted(set(self._touching) - {0})
+        lawful = space.group[framework.nodes[framework.gauges()[0]]].ravel().tolist()
+        groups = sorted(set(self._touching) - {0, *lawful})
         for group in groups:
             self._add([group], self._spin_of_group(group))
         for group in groups:
             for other in self._touching[group]:
-                if other > group and not {group, other} & self.twists.keys():
+                if other > group and other not in lawful and not {group, other} & self.twists.keys():
                     self._add([group, other], self._spin_between_balls([group, other]))
 
     def _add(self, groups: list[int], twists: Array | None) -> None:

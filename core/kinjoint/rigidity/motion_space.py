@@ -7,13 +7,17 @@ That one small set serves every pair: a relative twist is the difference of two 
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from kinjoint.geometry.transforms import Array, adjoint, identities, invert, norm, twist_basis
-from kinjoint.rigidity.blocks import Block, split_blocks
+from kinjoint.model.law import Law, gauge_rows
+from kinjoint.rigidity.blocks import Block
+from kinjoint.rigidity.equations import Equations
 from kinjoint.rigidity.explore import BlockMotion, explore
 from kinjoint.rigidity.framework import Framework
+from kinjoint.rigidity.laws import blocks_and_systems
 from kinjoint.rigidity.merge import merge_rigid
 from kinjoint.rigidity.solving.conflicts import Miss
 from kinjoint.rigidity.system import System
@@ -32,12 +36,11 @@ class MotionSpace:
         self.framework = framework
         self._random = np.random.default_rng(0)
         merged = merge_rigid(framework)
-        ends = merged[framework.ends]
-        self.blocks = split_blocks(ends, np.flatnonzero(ends[:, 0] != ends[:, 1]))
-        slack = np.zeros(len(ends))
+        found = blocks_and_systems(framework, merged)
+        self.blocks, systems = [block for block, _ in found], [system for _, system in found]
+        slack = np.zeros(len(framework.constraints))
         for miss in misses:
             slack[list(miss.constraints)] = np.maximum(slack[list(miss.constraints)], miss.slack)
-        systems = [framework.system(block) for block in self.blocks]
         self.motions = [
             explore(system, float(slack[block.constraints].max()), self._random)
             for block, system in zip(self.blocks, systems, strict=True)
@@ -101,6 +104,15 @@ class MotionSpace:
         length = np.where(one_block, self._length[inner], self.framework.size / 2)
         noise = np.where(one_block, self._own_noise[inner], self._total_noise[[first, second]].max(axis=0))
         return length, np.maximum(noise, _LEAST_NOISE)
+
+    def are_independent(self, law: Law) -> bool:
+        """Whether each of its two joints can move while the other stands still. It need not be the framework's."""
+        bodies, frames = (each[0] for each in replace(self.framework, laws=(law,)).gauges())
+        nodes, slides = self.framework.nodes[bodies], (law.leader.slide, law.follower.slide)
+        wrenches = Equations(list(map(gauge_rows, slides)), frames).evaluate(self.moves[0, nodes] @ frames)[1]
+        rates = np.einsum("ci,cij->cj", wrenches, self.twists[0, nodes[:, 1]] - self.twists[0, nodes[:, 0]])
+        moves = (self.group[nodes[:, 0]] != self.group[nodes[:, 1]]).all() and norm(rates).min() > 1e-9
+        return bool(moves and np.linalg.svd(rates / norm(rates)[:, None], compute_uv=False)[1] > 1e-3)
 
     def relative(self, first: Array, second: Array, centres: Array, lengths: Array) -> Array:
         """Unit-free twists of each second node, as its first node sees them when brought back to rest."""

@@ -10,6 +10,8 @@ import numpy as np
 
 from kinjoint.geometry.transforms import norm
 from kinjoint.solids.axes import Line
+from kinjoint.solids.distances.gaps import distance
+from kinjoint.solids.distances.rays import Room, room
 from kinjoint.solids.drives.belts import find_belts
 from kinjoint.solids.drives.meshing import Meshing, find_meshings
 from kinjoint.solids.drives.racks import find_racks
@@ -21,7 +23,6 @@ from kinjoint.solids.survey import Survey, exact_contacts
 from kinjoint.solids.touching.clearance import Clearance
 from kinjoint.solids.touching.contact import Contact
 from kinjoint.solids.touching.mesh_contacts import Overlap
-from kinjoint.solids.travel import Room, distance, room
 from kinjoint.solids.wires import is_wire
 
 # As a share of the smaller part's size: parts whose boxes are further apart are no neighbours.

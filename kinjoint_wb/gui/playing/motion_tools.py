@@ -12,7 +12,7 @@ import numpy as np
 from kinjoint import Analysis, KinJointError, Motion
 from kinjoint.export.pictures import write_plot
 from kinjoint.geometry.transforms import apply, invert
-from kinjoint.motion.clashes import stopped_at
+from kinjoint.motion.travel.clashes import stopped_at
 from kinjoint_wb.gui.commands import guarded
 from kinjoint_wb.gui.dialogs import ask_file
 from kinjoint_wb.gui.qt import QtGui, QtWidgets

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from functools import cache
+from collections.abc import Iterator, Sequence
+from functools import cache, cached_property
+from typing import Any
 
 import FreeCAD
 import numpy as np
@@ -14,7 +16,10 @@ from kinjoint.model import solid
 from kinjoint.solids.touching.mesh_contacts import MESH_DEFLECTION
 from kinjoint_wb.placed import Shape
 
-_OUTLINE_DEFLECTION = 1e-4
+_OUTLINE_DEFLECTION, _FINE_DEFLECTION = 1e-4, 2e-4
+_COARSE_ANGLE, _FINE_ANGLE = 0.7, 0.2
+# A fine mesh of more faces than this takes too long.
+_MOST_FINE = 600
 _GRID = [(u, v) for u in np.linspace(0, 1, 7).tolist() for v in np.linspace(0, 1, 5).tolist()]
 FAILURES = (Part.OCCError, FreeCAD.Base.FreeCADError, RuntimeError, TypeError)
 
@@ -23,11 +28,34 @@ def read_shape(shape: Shape) -> solid.Shape:
     faces, size = shape.Faces, shape.BoundBox.DiagonalLength
     deflection = _OUTLINE_DEFLECTION * size
     return solid.Shape(
-        tuple(map(read_face, faces)),
+        _Faces(faces),
         lambda index: _outline(faces[index], deflection),
         deflection,
-        cache(lambda: _mesh(shape, MESH_DEFLECTION * size)),
+        cache(lambda: _mesh(shape, MESH_DEFLECTION * size, _COARSE_ANGLE)),
+        fine_mesh=cache(lambda: _mesh(shape, _FINE_DEFLECTION * size, _FINE_ANGLE))
+        if len(faces) < _MOST_FINE
+        else None,
     )
+
+
+class _Faces(Sequence[solid.Face]):
+    """Read at the first look, for an assembly of joints seldom needs its faces."""
+
+    def __init__(self, faces: list[Shape]) -> None:
+        self._unread = faces
+
+    @cached_property
+    def _read(self) -> tuple[solid.Face, ...]:
+        return tuple(map(read_face, self._unread))
+
+    def __len__(self) -> int:
+        return len(self._unread)
+
+    def __getitem__(self, index: Any) -> Any:
+        return self._read[index]
+
+    def __iter__(self) -> Iterator[solid.Face]:
+        return iter(self._read)
 
 
 def _array(vectors: list[FreeCAD.Vector]) -> Array:
@@ -86,12 +114,12 @@ def _outline(face: Shape, deflection: float) -> Array:
     return np.concatenate(segments)
 
 
-def _mesh(shape: Shape, deflection: float) -> solid.Mesh:
+def _mesh(shape: Shape, deflection: float, angle: float) -> solid.Mesh:
     import MeshPart
 
     # A copy, for meshing would replace the triangles that the document draws.
     mesh = MeshPart.meshFromShape(
-        Shape=shape.copy(False), LinearDeflection=deflection, AngularDeflection=0.7, Segments=True
+        Shape=shape.copy(False), LinearDeflection=deflection, AngularDeflection=angle, Segments=True
     )
     points, triangles = mesh.Topology
     faces = np.zeros(len(triangles), dtype=int)

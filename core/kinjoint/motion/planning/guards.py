@@ -8,6 +8,7 @@ import numpy as np
 
 from kinjoint.geometry.transforms import Array, dot
 from kinjoint.model.constraint import NO_LIMITS
+from kinjoint.motion.kinematic_pairs import BoundLaw
 from kinjoint.motion.planning.numeric import saved_shapes
 from kinjoint.motion.planning.state import Failure, State
 from kinjoint.rigidity.equations import Equations
@@ -21,14 +22,25 @@ _TRACE_OF_A_FLIP = 1.0
 def check_constraints(state: State) -> float:
     """Fail at the first frame that breaks one. Returns the largest error before it, in radians or sizes."""
     worst = np.zeros(state.reached)
-    for index, tie in enumerate(state.linkage.ties):
-        if tie.declared:
-            with np.errstate(all="ignore"):
-                errors = _errors(state, index)[: len(worst)]
-            worst = np.maximum(worst, errors)
-            for frame in np.flatnonzero(~(errors <= 10 * EXACT))[:1].tolist():
-                state.fail(Failure(frame, f"{tie.label} cannot hold beyond this pose", "locked", certain=False))
+    linkage = state.linkage
+    with np.errstate(all="ignore"):
+        found = [(tie.label, _errors(state, index)) for index, tie in enumerate(linkage.ties) if tie.declared]
+        found += [(bound.law.name, _off_its_law(state, bound)) for bound in linkage.laws.values()]
+    for label, errors in found:
+        worst = np.maximum(worst, errors[: len(worst)])
+        for frame in np.flatnonzero(~(errors[: len(worst)] <= 10 * EXACT))[:1].tolist():
+            state.fail(Failure(frame, f"{label} cannot hold beyond this pose", "locked", certain=False))
     return float(worst[: state.reached].max(initial=0.0))
+
+
+def _off_its_law(state: State, bound: BoundLaw) -> Array:
+    slide = bound.law.follower.slide
+    leading, following = (
+        state.joint_values(bound.leader, bound.law.leader.slide),
+        state.joint_values(bound.follower, slide),
+    )
+    errors = following - following[0] - bound.change(leading - leading[0])
+    return np.abs(errors) / (state.linkage.size if slide else 1.0)
 
 
 def check_smoothness(state: State, close: float) -> None:

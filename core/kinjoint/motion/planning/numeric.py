@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from kinjoint.geometry.transforms import Array, apply, exp, identities, invert, log, norm, twist_basis
+from kinjoint.model.law import gauge_rows
 from kinjoint.motion.driven_links import DrivenLinks, Shapes
 from kinjoint.motion.planning.state import Failure, State
 from kinjoint.motion.planning.steps import Keys
@@ -24,7 +25,12 @@ class Block:
 
     def __init__(self, saved: Shapes, links: Sequence[int], ties: Sequence[int]) -> None:
         linkage, frames = saved.linkage, saved.frames(ties)[0]
-        self.equations = Equations([linkage.ties[tie].rows for tie in ties], frames)
+        rows = {tie: linkage.ties[tie].rows for tie in ties}
+        laws = {tie: bound for tie, bound in linkage.laws.items() if tie in rows}
+        for tie, bound in laws.items():
+            rows[tie], rows[tie + 1] = gauge_rows(bound.law.leader.slide), gauge_rows(bound.law.follower.slide)
+        self.equations = Equations(list(rows.values()), frames)
+        self._laws = [(int(np.searchsorted(self.equations.owners, list(rows).index(tie))), laws[tie]) for tie in laws]
         place = {link: index for index, link in enumerate(links)}
         self.ends = np.array([[place.get(link, -1) for link in linkage.ends[tie].tolist()] for tie in ties])
         self.frames, self.length = frames, linkage.size / 4
@@ -40,6 +46,11 @@ class Block:
             (rows,) = np.nonzero(links >= 0)
             rates = np.einsum("nri,nrij->nrj", wrenches[:, rows], bases[:, links[rows]])
             jacobian[:, rows, links[rows]] += (2 * side - 1) * self._scale[rows, None] * rates
+        for row, bound in self._laws:
+            slopes = bound.slopes(errors[:, row]) * self._scale[row + 1] / self._scale[row]
+            errors[:, row + 1] -= bound.change(errors[:, row])
+            jacobian[:, row + 1] -= slopes[:, None, None] * jacobian[:, row]
+            errors[:, row], jacobian[:, row] = 0, 0
         return errors * self._scale, jacobian.reshape(*errors.shape, -1)
 
     def saved_jacobian(self) -> Array:

@@ -224,10 +224,13 @@ class _Planner:
         link, ties = self.linkage.link, self.linkage.mechanism.ties
         for tie in (t for t in ties if t.acts_as in ONE_FREEDOM and {link[g] for g in t.groups} <= self.placed):
             leader = Drive(tie, tie.acts_as == "prismatic", np.ones(1))
-            for follower in geared_to(leader, ties):
+            for follower in geared_to(leader, self.linkage.mechanism):
+                if self.placed.isdisjoint(link[group] for group in follower.tie.groups):
+                    continue
                 for group in (group for group in follower.tie.groups if link[group] not in self.placed):
                     text = f"Move {follower.tie.label} in step with {tie.label}."
-                    needs = tuple(("move", link[end]) for end in tie.groups)
+                    ends = {*tie.groups, *follower.tie.groups} - {group}
+                    needs = tuple(("move", link[end]) for end in sorted(ends))
                     self.steps.append(Follow(text, leader, follower, group, needs, (("move", link[group]),)))
                     self._settle([link[group]], placed=True)
                     return True

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import itertools
+
 import networkx as nx
 import numpy as np
 
@@ -23,7 +25,8 @@ class UnplacedLinks:
     def steps(self) -> list[Ride | Iterate]:
         """One for each set of open links that hang together."""
         unplaced = set(range(len(self.linkage.members))) - self.placed
-        graph = nx.from_edgelist(self.linkage.ends.tolist()).subgraph(unplaced)
+        across = [pair for ends in self._ends_of_laws().values() for pair in itertools.combinations(ends, 2)]
+        graph = nx.from_edgelist(self.linkage.ends.tolist() + across).subgraph(unplaced)
         return [
             self._ride(links) or self._iterate(links) for links in sorted(map(sorted, nx.connected_components(graph)))
         ]
@@ -62,7 +65,14 @@ class UnplacedLinks:
         chosen = (
             (within | np.isin(ends, list(self.placed))).all(axis=1) & within.any(axis=1) & (ends[:, 0] != ends[:, 1])
         )
-        return [tie for tie in np.flatnonzero(chosen).tolist() if self.linkage.ties[tie].declared]
+        ties = [tie for tie in np.flatnonzero(chosen).tolist() if self.linkage.ties[tie].declared]
+        laws = (
+            first for first, own in self._ends_of_laws().items() if (rest := own - self.placed) and rest <= {*links}
+        )
+        return ties + [first + side for first in laws for side in (0, 1)]
+
+    def _ends_of_laws(self) -> dict[int, set[int]]:
+        return {first: set(self.linkage.ends[first : first + 2].ravel().tolist()) for first in self.linkage.laws}
 
     def _determined(self, links: list[int]) -> list[int]:
         """Those that cannot move while the placed links stand still."""

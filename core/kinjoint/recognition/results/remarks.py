@@ -6,6 +6,8 @@ from collections.abc import Iterable, Iterator
 
 import networkx as nx
 
+from kinjoint.model.assembly import Assembly
+from kinjoint.model.constraint import RULE
 from kinjoint.recognition.joints import Mechanism
 from kinjoint.recognition.results.reasons import OPEN_SLOT, reasons_for
 from kinjoint.solids.neighbourhood import Pair
@@ -18,12 +20,15 @@ def _pairs(pairs: Iterable[tuple[Part, Part]], word: str) -> str:
     return listing(texts, most=len(texts))
 
 
-def remarks(mechanism: Mechanism) -> Iterator[str]:
+def remarks(mechanism: Mechanism, assembly: Assembly) -> Iterator[str]:
     machine, link_of = mechanism.machine, mechanism.outcome.link_of
     yield from machine.found.survey.notes
     rigid = (pair for pair in machine.found.pairs.values() if machine.found.flexible.isdisjoint(pair.parts))
     apart = [pair for pair in rigid if len({link_of[part] for part in pair.parts}) == 2]
     apart = [pair for pair in apart if not pair.meshing and machine.hardware.owner.keys().isdisjoint(pair.parts)]
+    links = {part.body.id: link for part, link in link_of.items()}
+    lawful = [{links.get(body) for body in (*law.bodies, *law.touching)} for law in assembly.laws]
+    apart = [pair for pair in apart if not any({link_of[part] for part in pair.parts} <= each for each in lawful)]
     if deep := [pair.overlap.parts for pair in apart if pair.overlap]:
         yield f"Parts that move against each other overlap deeply: {_pairs(deep, 'in')}."
     passing = [d.options.interface for d in mechanism.outcome.open if not d.moves and not d.ruling]
@@ -33,7 +38,7 @@ def remarks(mechanism: Mechanism) -> Iterator[str]:
     ]:
         yield (
             "These touch only on a curve or at a point, as a cam, a rack or a thread does, and are not joined "
-            f"there: {_pairs(cams, 'on')}."
+            f"there: {_pairs(cams, 'on')}. If one drives the other, choose the type 'cam' for that pair."
         )
     if toothed := [pair.parts for pair in apart if pair in machine.at_teeth and pair.parts not in (*cams, *deep)]:
         wheels = {wheel.part for wheel in machine.found.wheels}
@@ -43,11 +48,12 @@ def remarks(mechanism: Mechanism) -> Iterator[str]:
         )
     if resting := [d.options.interface.hosts for d in mechanism.outcome.welds if reasons_for(d).rules == ("resting",)]:
         yield f"These only rest on each other, and are taken as fixed: {_pairs(resting, 'with')}."
-    slots = (d for d in mechanism.outcome.joints if OPEN_SLOT in reasons_for(d).rules)
-    if opened := [d.taken.reading.parts for d in slots if d.taken]:
+    slots = [set(c.bodies) for c in assembly.constraints if RULE + OPEN_SLOT in c.evidence]
+    joined = (d.taken.reading.parts for d in mechanism.outcome.joints if d.taken)
+    if opened := [parts for parts in joined if {part.body.id for part in parts} in slots]:
         yield (
             f"A slot is open at its end, between {_pairs(opened, 'and')}. Its pin is taken never to leave it, "
-            "so the motion is wrong from where it does, as in a Geneva drive."
+            "so the motion is wrong from where it does."
         )
     yield from _on_pieces(mechanism)
 

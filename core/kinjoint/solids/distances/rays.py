@@ -7,23 +7,20 @@ stops nothing, and no step is taken that a thin part could slip through.
 
 from __future__ import annotations
 
+from functools import cached_property
 from typing import NamedTuple
-from weakref import WeakKeyDictionary
 
 import numpy as np
-from scipy.spatial import KDTree
 
-from kinjoint.geometry.transforms import Array, cross, dot, frame_along, invert, norm
-from kinjoint.geometry.triangles import spread_points
+from kinjoint.geometry.transforms import Array, dot, frame_along, invert, norm
+from kinjoint.geometry.triangles import is_over
 from kinjoint.solids.axes import Line
-from kinjoint.solids.features import Features
+from kinjoint.solids.distances.skins import LEADS, Cloud, skin_of
 from kinjoint.solids.parts import Part
 
-_PROBES, _MOST_RAYS = 1500, 160
-# The sine at which a face leads a motion. A facet of a curved face is off its surface by as much as the second.
-_LEADS, _LEADS_IF_CURVED = 0.06, 0.38
+_MOST_RAYS = 160
 # As a share of the smaller part's size: faces that are drawn this far into each other are touching.
-_SUNK = 0.015
+SUNK = 0.015
 
 
 class Room(NamedTuple):
@@ -41,66 +38,40 @@ class Room(NamedTuple):
         return Room(self.behind, self.ahead, self.radius)
 
 
-class _Probes:
-    """Points spread over a shape, with one more on each face, however small. `leads` is for each triangle."""
+class Facing:
+    """What leads a turn about z, or a slide along it. `keys` are what that keeps: radius and height, or x and y."""
 
-    def __init__(self, features: Features) -> None:
-        triangles, faces = features.triangles, features.triangle_faces
-        points, chosen = spread_points(triangles.corners, _PROBES)
-        order = np.lexsort((triangles.areas, faces))
-        largest = order[np.r_[np.diff(faces[order]) > 0, True]]
-        self.points = np.vstack([points, triangles.corners[largest].mean(axis=1)])
-        self.triangles = np.r_[chosen, largest]
-        flat = np.array([face.surface == "plane" for face in features.shape.faces])
-        self.leads = np.where(flat[faces], _LEADS, _LEADS_IF_CURVED)
-        self.tree: KDTree | None = None
-
-
-_probes: WeakKeyDictionary[Features, _Probes] = WeakKeyDictionary()
-
-
-def _probes_of(part: Part) -> _Probes:
-    if part.features not in _probes:
-        _probes[part.features] = _Probes(part.features)
-    return _probes[part.features]
-
-
-def distance(a: Part, b: Part) -> float:
-    """About how far apart two parts' surfaces are; never less than they are."""
-    small, large = sorted((a, b), key=lambda part: part.features.size)
-    probes, points = _probes_of(large), large.own(small.placed(_probes_of(small).points[::4]))
-    probes.tree = probes.tree or KDTree(probes.points)
-    nearest = probes.triangles[probes.tree.query(points)[1]]
-    triangles = large.features.triangles
-    corners, normals = triangles.corners[nearest], triangles.normals[nearest]
-    arms = corners - points[:, None]
-    over = (dot(cross(arms, np.roll(arms, -1, axis=1)), normals[:, None]) >= 0).all(axis=1)
-    sides = np.roll(arms, -1, axis=1) - arms
-    edges = norm(arms + sides * np.clip(-dot(arms, sides) / dot(sides, sides), 0, 1)[..., None]).min(axis=1)
-    return float(np.where(over, np.abs(dot(arms[:, 0], normals)), edges).min())
-
-
-class _Seen:
-    """A part in the frame of a motion. `keys` are what the motion keeps of a point: radius and height, or x and y."""
-
-    def __init__(self, part: Part, into: Array, turns: bool) -> None:
-        matrix, probes, triangles = into @ part.matrix, _probes_of(part), part.features.triangles
-        rotation, shift = matrix[:3, :3].T, matrix[:3, 3]
-        corners, normals = triangles.corners.reshape(-1, 3) @ rotation + shift, triangles.normals @ rotation
-        corners, points = corners.reshape(-1, 3, 3), probes.points @ rotation + shift
+    def __init__(self, cloud: Cloud, turns: bool) -> None:
+        corners, normals = cloud.corners, cloud.normals
         if turns:
             rates = _turning_rates(corners, normals[:, None])
-            leading = np.abs(rates).max(axis=1) > probes.leads
+            self.of_triangles = np.abs(rates).max(axis=1) > cloud.leads
             # The middle of a long face may be square to the radius, and its two ends lead.
-            leading &= (probes.leads == _LEADS) | (np.abs(rates.mean(axis=1)) > probes.leads)
-            point_rates = _turning_rates(points, normals[probes.triangles])
+            self.of_triangles &= (cloud.leads == LEADS) | (np.abs(rates.mean(axis=1)) > cloud.leads)
+            point_rates = _turning_rates(cloud.points, cloud.point_normals)
         else:
-            leading, point_rates = np.abs(normals[:, 2]) > probes.leads, normals[probes.triangles, 2]
-        chosen = np.abs(point_rates) > probes.leads[probes.triangles]
-        self.points, self.senses = points[chosen], np.sign(point_rates[chosen])
-        self.corners, self.normals = corners[leading], normals[leading]
+            self.of_triangles, point_rates = np.abs(normals[:, 2]) > cloud.leads, cloud.point_normals[:, 2]
+        self.turns, self.of_points = turns, np.abs(point_rates) > cloud.point_leads
+        self.points, self.senses = cloud.points[self.of_points], np.sign(point_rates[self.of_points])
+        self.corners, self.normals = corners[self.of_triangles], normals[self.of_triangles]
         self.keys = np.c_[norm(self.points[:, :2]), self.points[:, 2]] if turns else self.points[:, :2]
         self.low, self.high = _rings(self.corners) if turns else _boxes(self.corners[..., :2])
+
+    @cached_property
+    def box(self) -> Array:
+        """Of the keys of its triangles."""
+        return np.array([self.low.min(axis=0, initial=np.inf), self.high.max(axis=0, initial=-np.inf)])
+
+    def in_reach_of(self, other: Facing, margin: float) -> tuple[Array, Array]:
+        """Which of its cloud's triangles and points could meet the other."""
+        (low, high), triangles, points = (
+            other.box + np.array([[-margin], [margin]]),
+            self.of_triangles.copy(),
+            self.of_points.copy(),
+        )
+        triangles[triangles] = ((self.low <= high) & (self.high >= low)).all(axis=1)
+        points[points] = ((self.keys <= high) & (self.keys >= low)).all(axis=1)
+        return triangles, points
 
 
 def _turning_rates(points: Array, normals: Array) -> Array:
@@ -125,11 +96,10 @@ def _rings(corners: Array) -> tuple[Array, Array]:
 def room(still: Part, moving: Part, line: Line, turns: bool, spared: float = 0.0) -> Room:
     """Of a turn about the line, or a slide along it. What lies within the radius `spared` does not stop a turn."""
     into = invert(frame_along(line.point, line.direction))
-    first, second = _Seen(still, into, turns), _Seen(moving, into, turns)
-    sunk = _SUNK * min(still.features.size, moving.features.size)
-    found = [_hits(guest, host, turns, sunk, spared) for guest, host in ((second, first), (first, second))]
-    steps, radii = (np.concatenate(column) for column in zip(*(hits[:2] for hits in found), strict=True))
-    senses = np.r_[found[0][2], -found[1][2]]
+    skins = [(skin_of(part), into @ part.matrix) for part in (still, moving)]
+    first, second = (Facing(Cloud.of(skin, skin.spread).moved(matrix), turns) for skin, matrix in skins)
+    steps, radii, senses = meetings(first, second, SUNK * min(skin.size for skin, _ in skins), spared, _MOST_RAYS)
+    steps = np.maximum(steps, 0)
     # One point alone has only grazed an edge.
     ways = [np.flatnonzero(senses == sense) for sense in (1, -1)]
     stops = [way[np.argsort(steps[way])[1]] if len(way) > 1 else None for way in ways]
@@ -137,16 +107,21 @@ def room(still: Part, moving: Part, line: Line, turns: bool, spared: float = 0.0
     return Room(ahead, behind, max(np.inf if stop is None else float(radii[stop]) for stop in stops))
 
 
-def _hits(guest: _Seen, host: _Seen, turns: bool, sunk: float, spared: float) -> tuple[Array, Array, Array]:
-    """For each of the guest's points that meets the host: how far it goes first, its radius, and in which sense."""
-    nothing = np.zeros(0), np.zeros(0), np.zeros(0)
-    if not len(host.corners):
-        return nothing
-    inside = ((guest.keys >= host.low.min(axis=0)) & (guest.keys <= host.high.max(axis=0))).all(axis=1)
+def meetings(still: Facing, moving: Facing, sunk: float, spared: float, most: int) -> tuple[Array, Array, Array]:
+    """For each point of either that meets the other: how far the move goes first, its radius, and the move's sense.
+
+    The move is negative for a point that is already in the other part, by no more than `sunk`.
+    """
+    there, back = (_hits(guest, host, sunk, spared, most) for guest, host in ((moving, still), (still, moving)))
+    return np.r_[there[0], back[0]], np.r_[there[1], back[1]], np.r_[there[2], -back[2]]
+
+
+def _hits(guest: Facing, host: Facing, sunk: float, spared: float, most: int) -> tuple[Array, Array, Array]:
+    inside, turns = ((guest.keys >= host.box[0]) & (guest.keys <= host.box[1])).all(axis=1), guest.turns
     (rays,) = np.nonzero(inside & ((guest.keys[:, 0] > spared) | (not turns)))
     if not len(rays):
-        return nothing
-    rays = rays[np.linspace(0, len(rays) - 1, min(len(rays), _MOST_RAYS)).astype(int)]
+        return np.zeros(0), np.zeros(0), np.zeros(0)
+    rays = rays[np.linspace(0, len(rays) - 1, min(len(rays), most)).astype(int)]
     keys = guest.keys[rays]
     (near,) = np.nonzero(((host.low <= keys.max(axis=0)) & (host.high >= keys.min(axis=0))).all(axis=1))
     within = np.ones((len(rays), len(near)), dtype=bool)
@@ -156,10 +131,10 @@ def _hits(guest: _Seen, host: _Seen, turns: bool, sunk: float, spared: float) ->
     points, senses = guest.points[rays[ray]], guest.senses[rays[ray]]
     corners, normals = host.corners[near[triangle]], host.normals[near[triangle]]
     steps, met = (_along_circles if turns else _along_lines)(points, senses, corners[:, 0], normals, sunk)
-    arms = corners - met[:, None]
-    hit = (dot(cross(arms, np.roll(arms, -1, axis=1)), normals[:, None]) >= 0).all(axis=1) & np.isfinite(steps)
+    (hit,) = np.nonzero(np.isfinite(steps))
+    hit = hit[is_over(met[hit], corners[hit], normals[hit])]
     nearest = np.full(len(rays), np.inf)
-    np.minimum.at(nearest, ray[hit], np.maximum(steps[hit], 0))
+    np.minimum.at(nearest, ray[hit], steps[hit])
     stopped = np.isfinite(nearest)
     return nearest[stopped], keys[stopped, 0], guest.senses[rays[stopped]]
 

@@ -1,0 +1,1 @@
+"""How far each joint can go, and where the solids of a motion meet."""

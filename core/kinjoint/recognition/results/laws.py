@@ -1,0 +1,45 @@
+"""Add the laws of cams to a recognised assembly."""
+
+from __future__ import annotations
+
+import itertools
+from collections import defaultdict
+from dataclasses import replace
+
+from kinjoint.model.assembly import Assembly
+from kinjoint.model.constraint import RULE
+from kinjoint.recognition.joints import Mechanism
+from kinjoint.recognition.results.reasons import OPEN_SLOT
+from kinjoint.recognition.transmissions.cams import CamFinder
+from kinjoint.rigidity.analyze import analyze
+
+
+def with_cams(assembly: Assembly, mechanism: Mechanism) -> Assembly:
+    """A pin that leaves its slot in the course of a turn, as that of a Geneva drive does, makes a law and no joint."""
+    ruled = [d.ruling.parts for d in mechanism.outcome.open if d.ruling and d.ruling.is_users]
+    for slot in [c for c in assembly.constraints if RULE + OPEN_SLOT in c.evidence]:
+        finder = _finder(replace(assembly, constraints=tuple(c for c in assembly.constraints if c is not slot)))
+        links = set(map(finder.link_of, slot.bodies))
+        for each in (each for each in finder.neighbours if {each[1].link, each[2].link} == links):
+            cam = finder.is_free(*each[1:]) and finder.between(*each, only_whole_turns=True)
+            if cam and abs(cam.course.path[-1] - cam.course.path[0]) % 6.28 > 0.01:
+                finder.adopt(cam, "cams")
+                assembly = finder.assembly
+    if mechanism.mobility < 2 or not _has_neighbours(mechanism):
+        return assembly
+    finder = _finder(assembly)
+    finder.find_all({frozenset(finder.link_of(part.body.id) for part in parts) for parts in ruled})
+    return finder.assembly
+
+
+def _finder(assembly: Assembly) -> CamFinder:
+    return CamFinder(analyze(assembly), assembly)
+
+
+def _has_neighbours(mechanism: Mechanism) -> bool:
+    """Do two links come near each other that are a joint or two apart? That is far cheaper than an analysis."""
+    link_of, around = mechanism.outcome.link_of, defaultdict(set)
+    for bond in mechanism.moving:
+        for own, other in itertools.permutations([link_of[part] if part else None for part in bond.parts]):
+            around[own].add(other)
+    return any(not d.moves and around[d.ends[0]] and around[d.ends[1]] for d in mechanism.outcome.open)
