@@ -68,7 +68,9 @@ def analyze(
     progress: Progress | None = None,
 ) -> Analysis:
     """How does this assembly move? Print the result for a report. The document is not changed."""
-    assembly = read_assembly(target, source=source, simulation=simulation, progress=progress)
+    ground = as_names(ground)
+    with shown(progress) as report:
+        assembly = read_document(or_active(target), source, None, report, simulation, ground)
     return kinjoint.analyze(assembly, ground=ground, tolerance=tolerance)
 
 
@@ -107,6 +109,12 @@ def first_clash(target: Target, motion: Motion, *, progress: Progress | None = N
         return clashes.first_clash(motion, survey_document(or_active(target), progress=report), report)
 
 
+def least_clearance(target: Target, motion: Motion, *, progress: Progress | None = None) -> clashes.Clearance | None:
+    """The two parts that come closest in a motion, of those that do not touch at the saved pose."""
+    with shown(progress) as report:
+        return clashes.least_clearance(motion, survey_document(or_active(target), progress=report), report)
+
+
 def export_motion(
     target: Target, motion: Motion, path: str | os.PathLike[str], *, progress: Progress | None = None
 ) -> None:
@@ -123,7 +131,7 @@ def get_choices(document: Document | None = None) -> Choices:
 
 
 def set_choices(document: Document | None, choices: Choices) -> None:
-    """Store how contacts are to be read in this document, in one undo step."""
+    """Store how contacts are to be read in this document, and the user's couplings, in one undo step."""
     target = document_of(or_active(document))
     choices = with_ids(target, choices)
     with undo_step(target, "Change contact choices"):

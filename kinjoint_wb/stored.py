@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+import json
+from dataclasses import asdict
 from numbers import Integral
 from typing import Any
 
 from kinjoint.errors import KinJointError
+from kinjoint.formats.json_fields import Fields, parse_json
+from kinjoint.model.coupling import Coupling
 from kinjoint.recognition.choices import Choices
 from kinjoint_wb.placed import Document, DocumentObject
 from kinjoint_wb.transaction import undo_step
@@ -56,8 +60,23 @@ def stored_choices(document: Document) -> Choices:
     for obj in with_role(document, "Choices"):
         clearance = obj.Clearance.Value if obj.UseClearance else None
         pairs = tuple(tuple(pair.split(" ")) for pair in obj.Pairs)
-        return Choices(clearance, obj.Without, pairs, obj.Ground)
+        return Choices(
+            clearance,
+            obj.Without,
+            pairs,
+            obj.Ground,
+            tuple(_coupling(obj, text) for text in getattr(obj, "Couplings", ())),
+        )
     return Choices()
+
+
+def _coupling(obj: DocumentObject, text: str) -> Coupling:
+    try:
+        fields = Fields(parse_json(text), "A coupling", ("leader", "follower", "ratio", "table", "degrees"))
+        details = fields.number("ratio", 0), fields.get("table", list, []), fields.get("degrees", bool, False)
+        return Coupling(fields.get("leader", str), fields.get("follower", str), *details)
+    except KinJointError as error:
+        raise KinJointError(f"The couplings in '{obj.Label}' are damaged: {error} Or delete that object.") from error
 
 
 def store_choices(document: Document, choices: Choices) -> None:
@@ -68,6 +87,8 @@ def store_choices(document: Document, choices: Choices) -> None:
     store(obj, "Without", "StringList", list(choices.without), "The rules that are switched off")
     store(obj, "Pairs", "StringList", [" ".join(pair) for pair in choices.pairs], "Two parts, and their joint")
     store(obj, "Ground", "StringList", list(choices.ground), "The parts that are held")
+    couplings = [json.dumps(asdict(each), ensure_ascii=False) for each in choices.couplings]
+    store(obj, "Couplings", "StringList", couplings, "Joints that follow other joints")
     obj.purgeTouched()
 
 

@@ -68,7 +68,15 @@ def _add_reading(command: argparse.ArgumentParser, output: str, suffixes: str = 
         default=[],
         nargs=3,
         metavar=("PART", "PART", "TYPE"),
-        help="set the joint between two parts: fixed, free, revolute...",
+        help="set the joint between two parts: fixed, free, revolute...; or cam, if they stay in contact",
+    )
+    command.add_argument(
+        "--couple",
+        action="append",
+        default=[],
+        nargs=3,
+        metavar=("JOINT", "JOINT", "LAW"),
+        help="make the second follow the first: by a ratio, by moves such as 360:4, or by TABLE.csv; may be repeated",
     )
 
 
@@ -83,7 +91,11 @@ def _add_motion(command: argparse.ArgumentParser) -> None:
     )
     motion.add_argument("--steps", type=int, metavar="N", help="one less than the number of frames")
     motion.add_argument("--duration", metavar="SECONDS", help="how long the drivers run")
-    motion.add_argument("--clashes", action="store_true", help="find the first two parts that run into each other")
+    motion.add_argument(
+        "--clashes",
+        action="store_true",
+        help="find the first two parts that run into each other, or else the least clearance",
+    )
     motion.add_argument("--stop-at-clash", action="store_true", help="--clashes, and end the motion there")
     motion.add_argument("--plan", action="store_true", help="print the steps that place the parts")
     for name, text in MOTION_FILES.items():

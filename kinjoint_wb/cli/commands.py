@@ -14,6 +14,7 @@ import kinjoint
 from kinjoint import KinJointError
 from kinjoint.formats.files import together, write_text
 from kinjoint.formats.report_json import FORMAT, mechanics_report
+from kinjoint.motion.travel.sentences import travel_sentences
 from kinjoint.progress import Progress
 from kinjoint.recognition.compare import disagreements
 from kinjoint.solids.cones.assembly_cone import contact_cone
@@ -67,10 +68,12 @@ def _analyze(arguments: Namespace, progress: Progress | None) -> Result:
     subject = open_subject(arguments, progress)
     analysis = kinjoint.analyze(subject.assembly, ground=arguments.ground)
     texts, data = [str(analysis)], kinjoint.report(analysis)
+    if ended := travel_sentences(analysis):
+        texts.append("\n  ".join(["Travel", *ended.values()]))
     if arguments.html:
         write_page(subject, analysis, arguments.html)
     if not isinstance(subject, CadFile):
-        return texts[0], data
+        return "\n\n".join(texts), data
     if arguments.cone or arguments.hold or arguments.hold_rotation:
         ground = [body.id for body in analysis.assembly.bodies if body.grounded and body.box]
         cone = contact_cone(subject.survey, ground + arguments.hold, arguments.hold_rotation)

@@ -16,7 +16,7 @@ from kinjoint.formats.files import write_text
 from kinjoint.formats.motion_data import event_report, motion_report
 from kinjoint.geometry.quantities import optional_quantity
 from kinjoint.model.driver import Timing
-from kinjoint.motion.travel.clashes import first_clash, stopped_at
+from kinjoint.motion.travel.clashes import clearance_at, first_clash, least_clearance, stopped_at
 from kinjoint.progress import Progress
 from kinjoint_wb.cli.arguments import MOTION_FILES
 from kinjoint_wb.cli.subject import CadFile, ModelFile, open_subject, require_suffix
@@ -31,10 +31,12 @@ def simulate(arguments: Namespace, progress: Progress | None) -> tuple[str, dict
     subject = open_subject(arguments, progress)
     analysis = kinjoint.analyze(subject.assembly, ground=arguments.ground or subject.ground)
     motion = kinjoint.simulate(analysis, drivers, steps=arguments.steps, duration=duration, progress=progress)
-    clash, checked = None, arguments.clashes or arguments.stop_at_clash
+    clash, clearance, checked = None, None, arguments.clashes or arguments.stop_at_clash
     if checked and isinstance(subject, CadFile):
         clash = first_clash(motion, subject.survey, progress)
-        motion = stopped_at(motion, clash) if clash and arguments.stop_at_clash else motion
+        motion = stopped_at(motion, clash) if arguments.stop_at_clash else motion
+        clash = None if clash and motion.stop and motion.stop.time < clash.time else clash
+        clearance = clearance_at(motion, clash) if clash else least_clearance(motion, subject.survey, progress)
     for kind in MOTION_FILES:
         if path := getattr(arguments, kind):
             write_motion(motion, path, kind, subject.solids if kind in DRAWN else (), progress)
@@ -43,8 +45,10 @@ def simulate(arguments: Namespace, progress: Progress | None) -> tuple[str, dict
     lines = [str(motion)]
     if checked and not (clash and arguments.stop_at_clash):
         lines.append(str(clash or "No parts run into each other."))
+    lines += [str(clearance)] * bool(clearance and not clash)
     lines += ["", "Plan", *(f"  {step}" for step in motion.plan)] if arguments.plan else []
-    data = motion_report(motion) | ({"clash": event_report(motion, clash)} if checked else {}) if arguments.json else {}
+    events = {"clash": event_report(motion, clash), "clearance": event_report(motion, clearance)} if checked else {}
+    data = motion_report(motion) | events if arguments.json else {}
     return "\n".join(lines), data
 
 

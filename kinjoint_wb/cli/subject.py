@@ -11,9 +11,12 @@ from pathlib import Path
 import kinjoint
 from kinjoint import Analysis, Assembly, Editor, KinJointError, Motion
 from kinjoint.errors import UnknownNameError
+from kinjoint.formats.coupling_text import parse_coupling
 from kinjoint.geometry.quantities import optional_quantity
+from kinjoint.model.coupling import Coupling
 from kinjoint.model.solid import Solid
 from kinjoint.progress import Progress
+from kinjoint.recognition.choices import NO_JOINTS
 from kinjoint.solids.survey import Survey
 from kinjoint_wb.cli.arguments import FOR_SOLIDS
 from kinjoint_wb.file_kinds import bare_name, cad_kind
@@ -31,6 +34,8 @@ class ModelFile:
         if given := given + ["--source contacts"] * (arguments.source == "contacts"):
             raise KinJointError(f"{arguments.file} has no solids. Leave out {' and '.join(given)}.")
         self.assembly = kinjoint.load(arguments.file)
+        if couplings := _couplings(arguments):
+            self.assembly = kinjoint.coupled(self.assembly, couplings, ground=arguments.ground)
 
     def editor(self, analysis: Analysis, drive: str | None) -> Editor:
         return Editor(analysis, drive)
@@ -49,7 +54,7 @@ class CadFile:
         if getattr(arguments, "unit", None):
             raise KinJointError(f"{arguments.file} has its own unit. Leave out --unit.")
         typed = optional_quantity(arguments.clearance, "length", "--clearance")
-        self.progress, self._held = progress, arguments.ground
+        self.progress, self._held, couplings = progress, arguments.ground, _couplings(arguments)
         self.target = self.document = open_document(arguments.file)
         if arguments.assembly:
             containers = [obj for obj in self.document.Objects if is_target(obj) or obj.isDerivedFrom("App::Part")]
@@ -58,17 +63,21 @@ class CadFile:
                 raise UnknownNameError("assembly", arguments.assembly, named)
             self.target = named[arguments.assembly]
         self.choices = None
-        if arguments.clearance is not None or arguments.without or arguments.pair:
+        if arguments.clearance is not None or arguments.without or arguments.pair or couplings:
             stored = stored_choices(self.document)
             clearance = stored.clearance if typed is None else typed
             without, pairs = (*stored.without, *arguments.without), (*stored.pairs, *arguments.pair)
-            self.choices = with_ids(self.document, kinjoint.Choices(clearance, without, pairs, stored.ground))
+            chosen = kinjoint.Choices(clearance, without, pairs, stored.ground, (*stored.couplings, *couplings))
+            self.choices = with_ids(self.document, chosen)
         simulated = arguments.command == "simulate" or arguments.simulation
         kept, ground = reading_for(self.document, arguments.simulation) if simulated else ("auto", ())
         source = kept if arguments.source == "auto" else arguments.source
         self.ground = ground if kept == source else ()
-        assembly: Assembly = read_document(self.target, source, self.choices, progress, arguments.simulation)
-        if assembly.source == "constraints" and (arguments.without or arguments.pair):
+        assembly: Assembly = read_document(
+            self.target, source, self.choices, progress, arguments.simulation, arguments.ground or self.ground
+        )
+        joins = any(kind not in NO_JOINTS for *_, kind in arguments.pair)
+        if assembly.source == "constraints" and (arguments.without or joins):
             raise KinJointError(
                 "--pair and --without are for contacts, and this file has joints. Add --source contacts."
             )
@@ -107,6 +116,10 @@ class CadFile:
         if motion:
             store_simulation(self.document, motion)
         save_copy(self.document, path)
+
+
+def _couplings(arguments: Namespace) -> list[Coupling]:
+    return [parse_coupling(*words) for words in arguments.couple]
 
 
 def require_suffix(path: Path | None, *suffixes: str) -> None:

@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
 from kinjoint.errors import KinJointError, UnknownNameError
 from kinjoint.model.assembly import Assembly
+from kinjoint.model.solid import Drawn
+from kinjoint.motion.coupling import with_choices
 from kinjoint.progress import Progress
 from kinjoint.recognition.choices import Choices
 from kinjoint.recognition.recognise import clearance_of, recognise
+from kinjoint.solids.cleaning import cleaned
+from kinjoint.solids.parts import place_parts
 from kinjoint.solids.survey import NothingToTouchError, Survey, survey
 from kinjoint_wb.archive import object_types, stored_document
 from kinjoint_wb.placed import Document, DocumentObject, document_of, is_asm3
@@ -38,9 +42,33 @@ def read_document(
     choices: Choices | None = None,
     progress: Progress | None = None,
     simulation: str | None = None,
+    ground: Iterable[str] = (),
 ) -> Assembly:
-    """`target` is a document, or one assembly or container in it. `choices` default to those stored there."""
-    return with_simulation(_read(target, source, choices, progress), document_of(target), simulation)
+    """`target` is a document, or one assembly or container in it. `choices` default to those stored there.
+
+    The joints that couplings name count as they do with this `ground`.
+    """
+    assembly, stored = _read(target, source, choices, progress), stored_choices(document_of(target))
+    kept, new = _stored_and_new(choices or stored, stored)
+    assembly = with_choices(with_choices(assembly, kept, ground, are_stored=True), new, ground, are_stored=False)
+    return with_simulation(assembly, document_of(target), simulation)
+
+
+def _stored_and_new(choices: Choices, stored: Choices) -> Iterator[Choices]:
+    for is_stored in (True, False):
+        pairs = tuple(pair for pair in choices.pairs if (pair in stored.pairs) == is_stored)
+        yield Choices(
+            pairs=pairs, couplings=tuple(c for c in choices.couplings if (c in stored.couplings) == is_stored)
+        )
+
+
+def _drawn(target: Document | DocumentObject) -> Drawn:
+    """The shapes are held now, for the document may change or close. They are measured only if they are needed."""
+    try:
+        solids = read_sound_solids(target).solids
+    except KinJointError:
+        return Drawn()
+    return Drawn(lambda: place_parts(cleaned(solids)[0]))
 
 
 def _read(
@@ -66,7 +94,7 @@ def _read(
         others = list(readers)[list(readers).index(workbench) + 1 :]
         if declared.constraints or declared.ignored or (source == "constraints" and not others):
             warnings += [f"Only the joints of {workbench} are read, and not those of {other}." for other in others]
-            return replace(declared, warnings=(*warnings, *declared.warnings))
+            return replace(declared, warnings=(*warnings, *declared.warnings), _drawn=_drawn(target))
     warnings += [f"{NO_JOINTS} So the joints are taken from contacts."] * bool(models)
     assembly = _from_contacts(target, choices, progress)
     return replace(assembly, name=document.Label, warnings=(*warnings, *assembly.warnings))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -10,6 +11,7 @@ import FreeCAD
 import Import
 
 from kinjoint import Analysis, Choices, KinJointError
+from kinjoint.export.native.laws import cam_pairs
 from kinjoint.export.native.origins import better_origins, from_origins
 from kinjoint.export.native.plan import Plan, declared_plan, lean_plan
 from kinjoint.export.scenery import group_colour
@@ -19,9 +21,10 @@ from kinjoint.model.assembly import Assembly
 from kinjoint.model.scaling import scaled
 from kinjoint.rigidity.analyze import analyze
 from kinjoint_wb.looks import Look, apply_look
-from kinjoint_wb.placed import Document, DocumentObject, Placed
+from kinjoint_wb.placed import Document, DocumentObject, Placed, Shape
 from kinjoint_wb.stored import store_choices
 from kinjoint_wb.write.freeform.examples import build_freeform
+from kinjoint_wb.write.links.drives import DRAWN
 from kinjoint_wb.write.links.plates import is_flat_linkage, plate_solids
 from kinjoint_wb.write.links.struts import FITTED, strut_solids
 from kinjoint_wb.write.native.assembling import require_assembly_workbench
@@ -55,11 +58,12 @@ def build_example(model: Assembly, joints: bool = True) -> Built:
     if model.freeform:
         return Built(*build_freeform(model, model.freeform), notes=())
     notes, plan = [], declared_plan(model) if joints and has_assembly_workbench() else None
-    if not plan and any(constraint.kind not in FITTED for constraint in model.constraints):
+    draw = DRAWN.get(model.name)
+    if not plan and not draw and (model.laws or any(c.kind not in FITTED for c in model.constraints)):
         notes = ["Its solids alone do not make its joints. Use .json, or .FCStd with FreeCAD 1.0 or later."]
     elif not plan and joints:
         notes = ["It has solids only, for this FreeCAD has no Assembly workbench."]
-    return _build(model, plan, notes)
+    return _build(model, draw() if draw else _solids(model), plan, notes, cam_pairs(model) * bool(draw and plan))
 
 
 def build_analysed(analysis: Analysis, unit: str | None = None) -> Built:
@@ -72,13 +76,23 @@ def build_analysed(analysis: Analysis, unit: str | None = None) -> Built:
         notes.append("Its lengths have no known unit, and are taken for millimetres. If that is wrong, give --unit.")
     elif unit != "mm":
         analysis = analyze(replace(scaled(analysis.assembly, 1e3 * METRES[unit]), unit="mm"))
-    built = _build(analysis.assembly, lean_plan(analysis), notes, lean=True)
+    built = _build(analysis.assembly, _solids(analysis.assembly), lean_plan(analysis), notes, lean=True)
     found = list(shortcomings(built.parts[0].getParentGeoFeatureGroup(), analysis))
     return replace(built, notes=(*built.notes, *found))
 
 
-def _build(model: Assembly, plan: Plan | None, notes: list[str], lean: bool = False) -> Built:
-    shapes = plate_solids(model) if is_flat_linkage(model) else strut_solids(model)
+def _solids(model: Assembly) -> dict[str, Shape]:
+    return plate_solids(model) if is_flat_linkage(model) else strut_solids(model)
+
+
+def _build(
+    model: Assembly,
+    shapes: dict[str, Shape],
+    plan: Plan | None,
+    notes: list[str],
+    cams: Sequence[tuple[str, str, str]] = (),
+    lean: bool = False,
+) -> Built:
     document = FreeCAD.newDocument(_plain(model.name))
     parts, looks, origins = {}, {}, better_origins(model, plan.joints) if plan and lean else {}
     for index, body in enumerate(model.bodies):
@@ -100,6 +114,8 @@ def _build(model: Assembly, plan: Plan | None, notes: list[str], lean: bool = Fa
             mark_pins(model.bodies, writer.parts, origins)
             steady(writer)
         looks, notes = looks | writer.looks, [*notes, *plan.notes, *writer.notes]
+    if cams:
+        store_choices(document, Choices(pairs=tuple((parts[a].Name, parts[b].Name, kind) for a, b, kind in cams)))
     for name, look in looks.items():
         apply_look(document.getObject(name), look)
     for obj in document.Objects:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from kinjoint.errors import KinJointError, UnknownNameError
-from kinjoint.examples import freeform, paper, planar, spatial
+from kinjoint.examples import drives, freeform, paper, planar, spatial
 from kinjoint.model.assembly import Assembly
 
 _BUILDERS: tuple[Callable[[], Assembly], ...] = (
@@ -20,6 +20,8 @@ _BUILDERS: tuple[Callable[[], Assembly], ...] = (
     spatial.stewart,
     spatial.hooke,
     spatial.geared_screw,
+    drives.vise,
+    drives.geneva,
     paper.pliers,
     paper.five_bar_hinge,
     paper.prismatic,

@@ -1,4 +1,4 @@
-"""A table of times and values, as a spreadsheet or a data logger saves it."""
+"""A table of two columns, as a spreadsheet or a data logger saves it."""
 
 from __future__ import annotations
 
@@ -19,8 +19,16 @@ _COMMENT = re.compile(r'^(?:"?#(?![A-Z]+[/!?]|#*[,;\t]\s*[-+]?\d)|sep=).*', re.M
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}(?![\de])")
 
 
-def read_table(path: Path) -> tuple[list[float], list[Quantity]]:
-    """Seconds and values. A heading may name its column's unit, as in "angle (rad)"."""
+def read_joint_table(path: Path) -> tuple[list[Quantity], list[Quantity]]:
+    """The values of two joints."""
+    headings, rows = _two_columns(path, "a value of each joint")
+    comma = _has_decimal_commas(path, rows)
+    first, second = (_column(path, rows, index, headings, ("angle", "length"), comma) for index in (0, 1))
+    return first, second
+
+
+def _two_columns(path: Path, what: str) -> tuple[list[list[str]], list[_Row]]:
+    """The headings, and the rows."""
     rows = _rows(path)
     start = next((index for index, (_, cells) in enumerate(rows) if _is_data(cells)), len(rows))
     headings, rows = [cells for _, cells in rows[:start] if len(cells) > 1], rows[start:]
@@ -29,9 +37,15 @@ def read_table(path: Path) -> tuple[list[float], list[Quantity]]:
         rows = [(line, cells[:2]) for line, cells in rows]
     for line, cells in rows:
         if len(cells) != 2:
-            raise KinJointError(f"{path}, line {line}: '{' '.join(cells)[:60]}' is not a time and a value. Correct it.")
+            raise KinJointError(f"{path}, line {line}: '{' '.join(cells)[:60]}' is not {what}. Correct it.")
     if len(rows) < 2:
-        raise KinJointError(f"{path} needs two or more rows, each with a time and a value.")
+        raise KinJointError(f"{path} needs two or more rows, each with {what}.")
+    return headings, rows
+
+
+def read_table(path: Path) -> tuple[list[float], list[Quantity]]:
+    """Seconds and values. A heading may name its column's unit, as in "angle (rad)"."""
+    headings, rows = _two_columns(path, "a time and a value")
     comma = _has_decimal_commas(path, rows)
     swapped = any(names_time(cells[1]) and not names_time(cells[0]) for cells in headings[-1:])
     times = _column(path, rows, int(swapped), headings, ("time",), comma)

@@ -15,7 +15,7 @@ from kinjoint.formats.report_json import FORMAT
 from kinjoint.geometry.transforms import Array
 from kinjoint.motion.kinematic_pairs import COORDINATES, DRIVABLE, KinematicPair
 from kinjoint.motion.motion import Motion, Stop
-from kinjoint.motion.travel.clashes import Clash
+from kinjoint.motion.travel.clashes import Clash, Clearance
 
 
 class Column(NamedTuple):
@@ -42,7 +42,7 @@ def joint_columns(motion: Motion, derivative: int = 0) -> list[Column]:
     return columns
 
 
-def event_report(motion: Motion, event: Stop | Clash | None) -> dict[str, Any] | None:
+def event_report(motion: Motion, event: Stop | Clash | Clearance | None) -> dict[str, Any] | None:
     if event is None:
         return None
     drives = motion._track.state.linkage.drivers

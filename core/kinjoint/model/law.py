@@ -19,6 +19,8 @@ from kinjoint.model.kinds import Row, Rows, Term
 Table = tuple[tuple[float, ...], ...]
 # The rule of a follower that is touched from one side only.
 SPRUNG = "sprung"
+# And that of one which its leader does not touch at the saved pose, and would strike in the course of a turn.
+STRUCK = "struck"
 
 
 @dataclass(frozen=True)
@@ -64,7 +66,8 @@ class Law:
 
     @property
     def gain(self) -> float:
-        return self.table[-1][1] - self.table[0][1]
+        gain = self.table[-1][1] - self.table[0][1]
+        return gain if abs(gain) > 1e-12 * np.ptp(self.table, axis=0)[1] else 0.0
 
     @property
     def ratio(self) -> float | None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from kinjoint.geometry.transforms import Vector
 
@@ -38,3 +38,9 @@ class Question:
     message: str
     bodies: tuple[str, ...]
     options: tuple[Option, ...]
+
+
+def with_fewer_freedoms(question: Question, count: int) -> Question:
+    """For a machine whose couplings have since taken so many."""
+    options = (replace(option, mobility=max(option.mobility - count, 0)) for option in question.options)
+    return replace(question, options=tuple(options))

@@ -4,20 +4,24 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from kinjoint.errors import KinJointError
 from kinjoint.geometry.pose import Pose
-from kinjoint.model.assembly import Assembly
+from kinjoint.model.assembly import Assembly, Ignored
 from kinjoint.model.constraint import RULE
 from kinjoint.model.coupling import Coupling
 from kinjoint.model.driver import split_coordinate
 from kinjoint.model.law import Coordinate, Law, Table, per_unit, table_times
+from kinjoint.model.question import with_fewer_freedoms
+from kinjoint.motion.contact_pairs import with_pair
 from kinjoint.motion.kinematic_pairs import DRIVABLE, Mechanism
 from kinjoint.motion.planning.guards import amount
+from kinjoint.recognition.choices import NO_JOINTS, Choices
 from kinjoint.rigidity.analyze import analyze
 from kinjoint.rigidity.framework import build_framework
 from kinjoint.rigidity.motion_space import MotionSpace
@@ -39,12 +43,41 @@ def coupled(
     for coupling in [couplings] if isinstance(couplings, Coupling) else couplings:
         law, warnings = _law(mechanism, coupling, assembly)
         so_far = replace(mechanism.analysis.assembly, laws=assembly.laws)
-        if not MotionSpace(build_framework(so_far)).are_independent(law):
+        if not (space := MotionSpace(build_framework(so_far))).are_independent(law):
+            # Make assembly writes a ratio as a joint, and the stored coupling then says nothing new.
+            if law.ratio and space.obeys(law):
+                continue
             raise KinJointError(
                 f"'{coupling.leader}' and '{coupling.follower}' already move together, so a coupling would lock them. "
                 "Couple joints that can move one at a time."
             )
         assembly = replace(assembly, laws=(*assembly.laws, law), warnings=(*assembly.warnings, *warnings))
+    return assembly
+
+
+def with_choices(assembly: Assembly, choices: Choices, ground: Iterable[str], are_stored: bool) -> Assembly:
+    """With the user's cams, belts and couplings. A stored one outlives what it names, and is then left out."""
+    steps: list[tuple[str, Callable[[Assembly], Assembly]]] = [
+        (f"The {kind} between {first} and {second}", partial(with_pair, first=first, second=second, kind=kind))
+        for first, second, kind in choices.pairs
+        if kind in NO_JOINTS
+    ]
+    steps += [
+        (f"The coupling of {each.follower} to {each.leader}", partial(coupled, couplings=each, ground=ground))
+        for each in choices.couplings
+    ]
+    for name, step in steps:
+        try:
+            before, assembly = assembly, step(assembly)
+        except KinJointError as error:
+            if not are_stored:
+                raise
+            assembly = replace(
+                assembly, ignored=(*assembly.ignored, Ignored(name, "broken", f"{name} is left out. {error}"))
+            )
+        else:
+            fewer = int(assembly is not before)
+            assembly = replace(assembly, questions=tuple(with_fewer_freedoms(q, fewer) for q in assembly.questions))
     return assembly
 
 

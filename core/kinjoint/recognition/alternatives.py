@@ -115,6 +115,8 @@ def _gain(best: Mechanism, change: Change, other: Mechanism) -> float:
             return gain
         if change.kind == "free" and gain > _WORTH_UNLOCKING and other.mobility <= best.mobility + 1:
             return gain - _WORTH_UNLOCKING * change.margin
+    if change.kind == "fixed" and best.locked and not other.locked and len(other.moving) > len(best.moving):
+        return gain
     if change.kind != "fixed" and other.mobility < best.mobility and len(other.locked) <= len(best.locked):
         return gain - max(change.margin, 0.0) * len(change.pairs)
     ruled = [d.score for d in other.outcome.open if d.ruling and d.moves and d.ruling.parts in change.pairs]

@@ -21,6 +21,7 @@ from kinjoint.solids.features import PLANE
 from kinjoint.solids.guides import distinct
 from kinjoint.solids.neighbourhood import Neighbourhood, Pair
 from kinjoint.solids.parts import Part
+from kinjoint.solids.touching.contact import Contact
 
 
 class Machine:
@@ -70,6 +71,20 @@ class Machine:
         return [
             (own, mate) for own, mate in meshing if isinstance(own, Wheel) and line.holds(own.axis, 0.2 * own.radius)
         ]
+
+    @cached_property
+    def on_curves(self) -> dict[Part, list[tuple[Part, Contact]]]:
+        """For each part, those that it touches only along lines or at points, with each such contact."""
+        found = defaultdict(list)
+        for pair in self.found.pairs.values():
+            is_loose = not pair.overlap and not pair.meshing and self.found.flexible.isdisjoint(pair.parts)
+            for contact in (
+                pair.contacts if is_loose and all(seat.kind not in ("fit", "thick") for seat in pair.seats) else ()
+            ):
+                if contact.kind in ("line", "point") or (contact.kind == "sampled" and not contact.area):
+                    for own, other in (pair.parts, pair.parts[::-1]):
+                        found[own].append((other, contact))
+        return dict(found)
 
     @cached_property
     def plainness(self) -> float:

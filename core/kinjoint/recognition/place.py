@@ -15,7 +15,9 @@ from kinjoint.recognition.machine import Machine
 from kinjoint.recognition.readings import Reading, Slide, Slot, Turn
 from kinjoint.solids.drives.racks import Rack
 from kinjoint.solids.drives.teeth import Wheel
+from kinjoint.solids.guides import blocked_turns
 from kinjoint.solids.parts import Part
+from kinjoint.solids.touching.contact import Contact
 
 Ends = tuple[Link, Link]
 
@@ -44,6 +46,15 @@ class Chain:
     @cached_property
     def link_of(self) -> dict[Part, Link]:
         return {part: link for link in self.links for part in link.parts}
+
+    def on_curves(self, link: Link) -> dict[Link, list[Contact]]:
+        """Its line and point contacts with each other link."""
+        found: dict[Link, list[Contact]] = defaultdict(list)
+        for part in link.parts.intersection(self.machine.on_curves):
+            for other, contact in self.machine.on_curves[part]:
+                if self.link_of[other] is not link:
+                    found[self.link_of[other]].append(contact)
+        return found
 
     @cached_property
     def leading_on(self) -> Counter[object]:
@@ -135,7 +146,19 @@ class Place:
         return min(leaves, key=lambda link: (link.volume, link.main.index), default=None)
 
     def leads_nowhere(self, link: Link) -> bool:
-        return not (self.further(link) or self._meshes(link) or self._is_to_grow(link))
+        return not (self.further(link) or self._meshes(link) or self._is_to_grow(link) or self._drives(link))
+
+    def _drives(self, link: Link) -> bool:
+        """As it turns, a curved face of it bears on a link that has a joint of its own, as that of a cam does."""
+        if not isinstance(turn := self.reading, Turn):
+            return False
+        for other, contacts in self.chain.on_curves(link).items():
+            is_mover = (
+                other not in self.ends and other not in self.chain.joints_of[link] and self.chain.joints_of[other]
+            )
+            if is_mover and blocked_turns(contacts, turn.line.point, turn.line.direction):
+                return True
+        return False
 
     def _is_to_grow(self, link: Link) -> bool:
         row = getattr(self.reading, "row", None)

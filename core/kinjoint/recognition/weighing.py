@@ -74,7 +74,7 @@ def by_weighing(survey: Survey, choices: Choices) -> Assembly:
     drawn = Drawn(lambda: survey.distinct)
     jointed = Assembly(bodies_of(mechanism), constraints_of(mechanism, names), source="contacts", _drawn=drawn)
     assembly = with_cams(jointed, mechanism) if choices.uses("cams") else jointed
-    return replace(assembly, warnings=tuple(remarks(mechanism, assembly)), questions=questions(choice, names))
+    return replace(assembly, warnings=tuple(remarks(mechanism, assembly)), questions=questions(choice, names, assembly))
 
 
 def _rulings(survey: Survey, choices: Choices) -> dict[frozenset[Part], Ruling]:

@@ -97,6 +97,7 @@ WEIGHTS: dict[str, dict[str, float]] = {
         "sprung": 3.0,
         "between-stops": 1.3,
         "projects": 1.8,
+        "in-a-cylinder": 4.0,
         "crossed-tongues": 8.0,
         "nut-in-a-rail": -13.0,
         "set-on-the-rod": -7.0,

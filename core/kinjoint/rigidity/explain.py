@@ -108,7 +108,7 @@ class Explanation:
         when = f"for {each} of {leader.joint}"
         if not law.repeats:
             when = f"as {leader.joint} goes from {amount(low, leader)} to {amount(high, leader)}"
-        touch = f" It comes from the faces of {self.parts(law.touching)}." * bool(law.touching)
+        touch = f" The faces of {self.parts(law.touching)} make it." * bool(law.touching)
         sprung = " They are taken to stay in contact, as if by a spring." * (RULE + SPRUNG in law.evidence)
         return f"{law.name} ({'ratio' if law.ratio else 'law'}): {follower.joint} {effect} {when}.{touch}{sprung}"
 

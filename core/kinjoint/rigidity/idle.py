@@ -10,6 +10,7 @@ from kinjoint.geometry.screws import name_motion
 from kinjoint.geometry.transforms import Array, adjoint, apply, cross, extent, invert, norm, reject, twist_basis, unit
 from kinjoint.model.body import corners
 from kinjoint.model.kinds import rows_of
+from kinjoint.model.law import gauge_rows
 from kinjoint.rigidity.equations import Equations
 from kinjoint.rigidity.motion_space import MotionSpace
 
@@ -40,19 +41,32 @@ class IdleFreedoms:
         self._wrenches = np.split(wrenches, np.cumsum([len(rows) for rows in framework.rows])[:-1], axis=1)
         self.twists: dict[int, Array] = {}
         self.count = 0
-        lawful = space.group[framework.nodes[framework.gauges()[0]]].ravel().tolist()
-        groups = sorted(set(self._touching) - {0, *lawful})
+        groups = sorted(set(self._touching) - {0})
         for group in groups:
             self._add([group], self._spin_of_group(group))
         for group in groups:
             for other in self._touching[group]:
-                if other > group and other not in lawful and not {group, other} & self.twists.keys():
+                if other > group and not {group, other} & self.twists.keys():
                     self._add([group, other], self._spin_between_balls([group, other]))
 
     def _add(self, groups: list[int], twists: Array | None) -> None:
-        if twists is not None:
+        if twists is not None and (twists := self._unseen_by_laws(groups, twists)).size:
             self.twists.update(dict.fromkeys(groups, twists))
             self.count += twists.shape[1]
+
+    def _unseen_by_laws(self, groups: list[int], twists: Array) -> Array:
+        """A follower's slide is the point of it, and its spin is still idle."""
+        framework = self._framework
+        if not framework.laws:
+            return twists
+        bodies, frames = framework.gauges()
+        crosses = np.isin(self._space.group[framework.nodes[bodies]], groups).sum(axis=2).ravel() == 1
+        rows = [gauge_rows(end.slide) for law in framework.laws for end in (law.leader, law.follower)]
+        wrenches = Equations(rows, frames.reshape(-1, 2, 4, 4)).evaluate(frames.reshape(-1, 2, 4, 4))[1][crosses]
+        basis = twist_basis(np.zeros(3), framework.size)
+        free = np.linalg.qr(np.linalg.solve(basis, twists))[0]
+        _, values, directions = np.linalg.svd(unit(wrenches @ basis) @ free)
+        return basis @ free @ directions[(values > 1e-3).sum() :].T if crosses.any() else twists
 
     def _outside(self, groups: list[int]) -> list[list[int]]:
         return [bundle for g in groups for other, bundle in self._touching[g].items() if other not in groups]

@@ -43,6 +43,9 @@ class JointFinder:
                 for i, (body, pose) in enumerate(zip(self._framework.bodies, self._framework.poses, strict=True))
             ]
         ).reshape(-1, 3)
+        geared = [constraint.kind in COUPLINGS for constraint in self._framework.constraints]
+        coupled = [*self._framework.body_ends[geared].ravel().tolist(), *self._framework.gauges()[0].ravel().tolist()]
+        self._geared = {int(self.group[body]) for body in coupled}
         # Each group is known by its largest body.
         self.leaders = {group: body for body, group in reversed(list(enumerate(self.group.tolist())))}
 
@@ -134,7 +137,9 @@ class JointFinder:
             # An idle part's own spin is worth a line. Its motion against everything else is not.
             if len({first, second} & self._idle.twists.keys()) != joint.idle:
                 continue
-            if joint.type in _WORTH_IMPLYING and not self._follows(listed, first, second, joint):
+            # What turns a sun wheel turns it against the frame, whatever it is borne in.
+            is_driven = first == 0 and second in self._geared and joint.type == "revolute"
+            if joint.type in _WORTH_IMPLYING and (is_driven or not self._follows(listed, first, second, joint)):
                 listed.add_edge(first, second, joint=joint)
                 implied.append(joint)
         return implied

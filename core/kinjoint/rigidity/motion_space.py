@@ -11,7 +11,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from kinjoint.geometry.transforms import Array, adjoint, identities, invert, norm, twist_basis
+from kinjoint.geometry.transforms import Array, adjoint, identities, invert, norm, twist_basis, unit
 from kinjoint.model.law import Law, gauge_rows
 from kinjoint.rigidity.blocks import Block
 from kinjoint.rigidity.equations import Equations
@@ -107,12 +107,21 @@ class MotionSpace:
 
     def are_independent(self, law: Law) -> bool:
         """Whether each of its two joints can move while the other stands still. It need not be the framework's."""
+        rates = self._rates(law)
+        return bool(norm(rates).min() > 1e-9 and np.linalg.svd(unit(rates), compute_uv=False)[1] > 1e-3)
+
+    def obeys(self, law: Law) -> bool:
+        """Whether its two joints move by its constant ratio already."""
+        leading, following = self._rates(law)
+        return bool(norm(following - (law.ratio or 0.0) * leading) < 1e-6 * norm(following))
+
+    def _rates(self, law: Law) -> Array:
+        """Of its leader and its follower, in each of the motions at rest."""
         bodies, frames = (each[0] for each in replace(self.framework, laws=(law,)).gauges())
         nodes, slides = self.framework.nodes[bodies], (law.leader.slide, law.follower.slide)
         wrenches = Equations(list(map(gauge_rows, slides)), frames).evaluate(self.moves[0, nodes] @ frames)[1]
         rates = np.einsum("ci,cij->cj", wrenches, self.twists[0, nodes[:, 1]] - self.twists[0, nodes[:, 0]])
-        moves = (self.group[nodes[:, 0]] != self.group[nodes[:, 1]]).all() and norm(rates).min() > 1e-9
-        return bool(moves and np.linalg.svd(rates / norm(rates)[:, None], compute_uv=False)[1] > 1e-3)
+        return rates * (self.group[nodes[:, 0]] != self.group[nodes[:, 1]])[:, None]
 
     def relative(self, first: Array, second: Array, centres: Array, lengths: Array) -> Array:
         """Unit-free twists of each second node, as its first node sees them when brought back to rest."""

@@ -13,6 +13,7 @@ from kinjoint.solids.axes import Line
 from kinjoint.solids.distances.gaps import distance
 from kinjoint.solids.distances.rays import Room, room
 from kinjoint.solids.drives.belts import find_belts
+from kinjoint.solids.drives.chains import find_chains
 from kinjoint.solids.drives.meshing import Meshing, find_meshings
 from kinjoint.solids.drives.racks import find_racks
 from kinjoint.solids.drives.teeth import find_wheels
@@ -23,12 +24,10 @@ from kinjoint.solids.survey import Survey, exact_contacts
 from kinjoint.solids.touching.clearance import Clearance
 from kinjoint.solids.touching.contact import Contact
 from kinjoint.solids.touching.mesh_contacts import Overlap
-from kinjoint.solids.wires import is_wire
+from kinjoint.solids.wires import is_foil, is_wire
 
 # As a share of the smaller part's size: parts whose boxes are further apart are no neighbours.
 _NEAR = 0.15
-# As a share of its size, a foil is thinner than this, and than half a millimetre.
-_FOIL, _THICKEST_FOIL = 0.004, 0.5
 # A printed guide has up to this many times the play of a contact.
 _LOOSER = 4.0
 
@@ -94,14 +93,15 @@ class Neighbourhood:
             near[a].append(b)
             near[b].append(a)
         self.wheels = find_wheels(self.parts)
-        self.belts = {belt.part: belt for belt in find_belts(self.wheels, near if bends else {})}
+        self.belts = [belt for find in (find_belts, find_chains) for belt in find(self.wheels, near if bends else {})]
+        looped = {part for belt in self.belts for part in belt.parts}
         wires = {features for features in {part.features for part in self.parts} if bends and is_wire(features)}
-        self.wires = [part for part in self.parts if part.features in wires and part not in self.belts and near[part]]
-        self.flexible = {*self.belts, *self.wires}
-        self.racks = find_racks([part for part in self.parts if part not in self.belts])
-        wheels = [wheel for wheel in self.wheels if wheel.part not in self.belts]
+        self.wires = [part for part in self.parts if part.features in wires and part not in looped and near[part]]
+        self.flexible = {*looped, *self.wires}
+        self.racks = find_racks([part for part in self.parts if part not in looped])
+        wheels = [wheel for wheel in self.wheels if wheel.part not in looped]
         self.meshings = find_meshings(wheels, self.racks, near)
-        self.meshings += [meshing for belt in self.belts.values() for meshing in belt.meshings()]
+        self.meshings += [meshing for belt in self.belts for meshing in belt.meshings()]
         for meshing in self.meshings:
             self.pair(*meshing.parts).meshing = meshing
         self.around: dict[Part, list[Pair]] = defaultdict(list)
@@ -112,11 +112,7 @@ class Neighbourhood:
     def _part_foils(self) -> None:
         """Foils on pins, such as the leaves of an iris, bend past each other and past each other's pins."""
         fits = (seat for pair in self.pairs.values() for seat in pair.seats if seat.kind == "fit")
-        foils = {
-            seat.parts[1]
-            for seat in fits
-            if seat.parts[1].features.thickness < min(_FOIL * seat.parts[1].features.size, _THICKEST_FOIL)
-        }
+        foils = {seat.parts[1] for seat in fits if is_foil(seat.parts[1].features)}
         self._parted = {frozenset(key) for key, pair in self.pairs.items() if foils & set(key) and not pair.seats}
         self.pairs = {key: pair for key, pair in self.pairs.items() if frozenset(key) not in self._parted}
 

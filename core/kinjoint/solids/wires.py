@@ -14,6 +14,8 @@ _SWEPT = 0.75
 # A wire has 33 of those, and a sheet that is one radius thick has 53.
 _SHORTEST, _MOST_NEARBY = 60.0, 44.0
 _POINTS, _ASKED = 4000, 150
+# As a share of its size, a foil is thinner than this, and than half a millimetre.
+_FOIL, _THICKEST_FOIL = 0.004, 0.5
 
 
 def is_wire(features: Features) -> bool:
@@ -24,3 +26,8 @@ def is_wire(features: Features) -> bool:
     points = spread_points(features.triangles.corners, _POINTS)[0]
     counts = KDTree(points).query_ball_point(points[:: len(points) // _ASKED + 1], 3 * radius, return_length=True)
     return bool(0 < (counts.mean() - 1) * areas.sum() / len(points) < _MOST_NEARBY * radius**2)
+
+
+def is_foil(features: Features) -> bool:
+    """So thin that it bends past what is in its way, as the leaf of an iris does."""
+    return features.thickness < min(_FOIL * features.size, _THICKEST_FOIL)

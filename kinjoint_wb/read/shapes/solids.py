@@ -15,6 +15,7 @@ from kinjoint.geometry.transforms import Array
 from kinjoint.model import solid
 from kinjoint.model.assembly import Assembly
 from kinjoint.model.body import Body
+from kinjoint.model.driver import split_coordinate
 from kinjoint.progress import Progress, reporting
 from kinjoint.recognition.choices import Choices
 from kinjoint.words import listing
@@ -142,7 +143,7 @@ def _extent(shape: solid.Shape) -> float:
 
 
 def with_ids(document: Document, choices: Choices) -> Choices:
-    """With ids in place of labels, and only the last choice for each pair."""
+    """With ids in place of labels, and only the last choice for each pair of parts or of joints."""
 
     def parts(each: Choices) -> set[str]:
         return {*each.ground, *(name for pair in each.pairs for name in pair[:2])}
@@ -151,7 +152,9 @@ def with_ids(document: Document, choices: Choices) -> Choices:
     named = Assembly(tuple(piece.body for piece in read_solids(document).solids) if parts(choices) - known else ())
     ids = {name: name if name in known else named.body(name).id for name in parts(choices)}
     pairs = {frozenset((ids[a], ids[b])): (ids[a], ids[b], kind) for a, b, kind in choices.pairs}
-    return replace(choices, pairs=tuple(pairs.values()), ground=tuple(map(ids.__getitem__, choices.ground)))
+    couplings = {frozenset(split_coordinate(name)[0] for name in (c.leader, c.follower)): c for c in choices.couplings}
+    ground = tuple(map(ids.__getitem__, choices.ground))
+    return replace(choices, pairs=tuple(pairs.values()), ground=ground, couplings=tuple(couplings.values()))
 
 
 def _is_container(obj: DocumentObject) -> bool:

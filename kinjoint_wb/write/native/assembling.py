@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from kinjoint import Analysis, KinJointError
+from kinjoint.export.native.laws import cam_pairs
 from kinjoint.export.native.origins import better_origins, from_origins
 from kinjoint.export.native.plan import Plan, lean_plan, revised_plan
 from kinjoint.formats.model_json import driver_data
@@ -27,7 +28,7 @@ from kinjoint_wb.read.shapes.meshes import is_mesh
 from kinjoint_wb.read.sketch.linkage import sketch_of
 from kinjoint_wb.read.stored_simulation import stored_simulation
 from kinjoint_wb.release import named, running_release
-from kinjoint_wb.stored import with_role
+from kinjoint_wb.stored import store_choices, stored_choices, with_role
 from kinjoint_wb.transaction import undo_step
 from kinjoint_wb.write.native.grounding import ground, grounded_joints, steady
 from kinjoint_wb.write.native.joints import JointWriter, has_assembly_workbench, joint_folder, new_assembly, suppress
@@ -154,12 +155,21 @@ class _Maker:
         if hidden := hide_originals(self.assembly, shown):
             labels = listing(obj.Label for obj in hidden)
             self.notes.append(f"The assembly shows the parts now, so the originals are hidden: {labels}.")
+        self._keep_cams()
         self._hand_over({body: part.id for body, part in added.items()})
         # Drawn joints follow the originals.
         drawn = [obj for role in ("Joints", "Labels", "Joint", "Label") for obj in with_role(self.document, role)]
         for obj in (*hidden, *drawn):
             obj.Visibility = False
             self.looks[obj.Name] = {"Visibility": False}
+
+    def _keep_cams(self) -> None:
+        """No joint of FreeCAD's holds a cam, so it stays as a choice, for KinJoint to find again."""
+        choices = stored_choices(self.document)
+        if new := [
+            pair for pair in cam_pairs(self.analysis.assembly) if not any({*pair} == {*old} for old in choices.pairs)
+        ]:
+            store_choices(self.document, replace(choices, pairs=(*choices.pairs, *new)))
 
     def _hand_over(self, ids: Mapping[str, str]) -> None:
         """Stored choices and a stored simulation name parts, and from now on those of the assembly are read."""

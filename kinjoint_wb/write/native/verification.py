@@ -43,8 +43,9 @@ def left_out(analysis: Analysis) -> Iterator[str]:
 
 def shortcomings(assembly: DocumentObject, analysis: Analysis) -> Iterator[str]:
     model = read_builtin([assembly])
-    found = analyze(model)
-    if found.mobility != analysis.mobility:
+    found, names = analyze(model), {constraint.label for constraint in model.constraints}
+    unwritten = sum(law.name not in names for law in analysis.assembly.laws)
+    if found.mobility != analysis.mobility + unwritten:
         yield (
             f"Read back from its joints the assembly has a mobility of {found.mobility} and {found.idle} idle, "
             f"where the analysis has {analysis.mobility} and {analysis.idle}."

@@ -119,5 +119,5 @@ def test_a_rule_that_is_switched_off_takes_its_evidence_away(rule):
     kinjoint_wb.set_choices(document, Choices(without=[rule]))
     told = {text.split()[1] for joint in kinjoint_wb.analyze(document).joints for text in joint.evidence if " " in text}
     its_own = [each for listed in EVIDENCE.values() for each in listed if rule in (each.rule, each.unless)]
-    assert its_own or rule in ("lead-screw", "loose-guide"), "these two act on what is proposed"
+    assert its_own or rule in ("lead-screw", "loose-guide", "cams"), "these act before or after the weighing"
     assert told and told.isdisjoint(each.name for each in its_own if each.rule == rule)

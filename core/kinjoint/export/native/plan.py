@@ -7,6 +7,7 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from kinjoint.export.native.kinds import exact, in_freecad_kinds
+from kinjoint.export.native.laws import as_couplings, within_travel
 from kinjoint.export.native.slides import SLID, with_sliders
 from kinjoint.geometry.pose import Pose
 from kinjoint.model.assembly import Assembly
@@ -49,6 +50,7 @@ def lean_plan(analysis: Analysis) -> Plan:
     model, group = analysis.assembly, group_numbers(analysis.rigid_groups)
     constraints, size, driven = _global(model), build_framework(model).size, _driven(model)
     lost: list[str] = []
+    constraints += as_couplings(analysis, lost)
     moving = [
         piece for c in one_for_each_pair(analysis, constraints, driven) for piece in in_freecad_kinds(c, size, lost)
     ]
@@ -63,7 +65,11 @@ def lean_plan(analysis: Analysis) -> Plan:
             notes += [f"Their parts cannot move, so Fixed joints stand for {listing(inner, len(inner))}."] * bool(inner)
             ordered, entries = from_ground(analysis, joints)
             ordered += fixed_trees(analysis, constraints, entries)
-            yield _plan(model, [exact(piece) for c in ordered for piece in in_freecad_kinds(c, size, notes)], notes)
+            yield _plan(
+                model,
+                [within_travel(analysis, exact(piece)) for c in ordered for piece in in_freecad_kinds(c, size, notes)],
+                notes,
+            )
 
     return _first_faithful(analysis, plans())
 
@@ -72,15 +78,22 @@ def revised_plan(analysis: Analysis, untouchable: Collection[str], mended: Colle
     """For an assembly that has FreeCAD's joints: replace only those that are redundant or `mended`."""
     model = analysis.assembly
     constraints, size = _global(model), build_framework(model).size
+    lost: list[str] = []
+    added = list(as_couplings(analysis, lost))
     nodes = {body.id: 0 if body.grounded else number for number, body in enumerate(model.bodies, 1)}
     slid = {body for c in constraints if c.kind in SLID for body in c.bodies if nodes[body]}
     kept = {*untouchable, *_driven(model)} | {c.name for c in constraints if slid & set(c.bodies)}
 
     def plans() -> Iterator[Plan]:
         for joints in itertools.chain(_leaner(analysis, constraints, nodes, kept, size), [constraints]):
-            notes = _changes(constraints, joints)
+            notes = lost + _changes(constraints, joints)
             same = {c.name for c in set(joints) & set(constraints) if c.name not in mended or c.name in untouchable}
-            pieces = [exact(piece) for c in joints if c.name not in same for piece in in_freecad_kinds(c, size, notes)]
+            pieces = [
+                exact(piece)
+                for c in (*joints, *added)
+                if c.name not in same
+                for piece in in_freecad_kinds(c, size, notes)
+            ]
             yield replace(_plan(model, pieces, notes), kept=frozenset(same))
 
     return _first_faithful(analysis, plans())
@@ -100,7 +113,9 @@ def as_model(model: Assembly, plan: Plan) -> Assembly:
 
 
 def _driven(model: Assembly) -> set[str]:
+    """The joints that drivers and laws name must stay what they are."""
     names = {driver.joint for driver in model.drivers}
+    names |= {end.joint for law in model.laws for end in (law.leader, law.follower)}
     return {constraint.name for constraint in model.constraints if names & {constraint.name, constraint.label}}
 
 

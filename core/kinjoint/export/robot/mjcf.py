@@ -14,7 +14,8 @@ from kinjoint.export.robot.chains import Axis, Chain, locking
 from kinjoint.export.robot.links import Link, Robot, at_least
 from kinjoint.export.robot.markup import add, comment
 from kinjoint.export.robot.masses import Inertia
-from kinjoint.export.robot.readings import Relation
+from kinjoint.export.robot.quartics import Quartic
+from kinjoint.export.robot.readings import Relation, narrowed
 from kinjoint.geometry.transforms import norm
 from kinjoint.words import listing
 
@@ -50,6 +51,9 @@ class _Writer:
         skeleton, links = robot.skeleton, robot.links
         self._twinned = {cut: _twinned_link(cut) for cut in skeleton.cuts if self._needs_twin(cut)}
         self._shares = Counter([*range(len(links)), *self._twinned.values()])
+        self._fits = {curve: Quartic.of(curve) for curve in skeleton.curves}
+        for curve, fit in self._fits.items():
+            curve.leader.limits = narrowed(curve.leader.limits, fit.span, 1.0)
         self.root = root = ET.Element("mujoco", model=robot.name)
         add(root, "compiler", angle="radian", inertiafromgeom="false")
         add(root, "option", timestep=_TIME_STEP)
@@ -72,6 +76,10 @@ class _Writer:
             self._close(cut)
         for relation in skeleton.relations:
             self._relate(relation)
+        for curve, fit in self._fits.items():
+            factors = robot.scale(curve.follower) / robot.scale(curve.leader) ** np.arange(5)
+            first, second = (robot.joint_names[axis] for axis in (curve.follower, curve.leader))
+            self._add_equality("joint", curve.name, joint1=first, joint2=second, polycoef=fit.coefficients * factors)
         root[:] = [section for section in root if len(section) or section.attrib]
 
     def _needs_twin(self, cut: Chain) -> bool:
@@ -165,6 +173,8 @@ class _Writer:
             yield f"Equality constraints close the loops, at {listing(closed)}."
         if shared := list(dict.fromkeys(links[index].name for index in self._twinned.values() if index)):
             yield f"To close a loop or to measure a joint, a welded twin shares the mass of {listing(shared)}."
+        for curve, fit in self._fits.items():
+            yield fit.note(curve, self._robot.joint_names[curve.leader])
         gimbals = [chain for link, chain in skeleton.tree.items() if _needs_gimbal(skeleton.series(link))]
         written = [*skeleton.tree.values(), *self._twinned]
         yield from locking([chain for chain in written if chain.can_lock or chain in gimbals])

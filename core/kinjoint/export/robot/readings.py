@@ -1,21 +1,22 @@
-"""Limits and couplings, in terms of the values of axes."""
+"""Limits, couplings and laws, in terms of the values of axes."""
 
 from __future__ import annotations
 
 import itertools
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import networkx as nx
 import numpy as np
 
 from kinjoint.export.robot.chains import NOISE, Axis, Chain, Shaker, ball, displaced, slides, turn
-from kinjoint.geometry.transforms import cross, frame_along, norm, unit
+from kinjoint.geometry.transforms import Array, cross, frame_along, norm, unit
 from kinjoint.model.constraint import NO_LIMITS
 from kinjoint.model.kinds import Row, Term
-from kinjoint.motion.kinematic_pairs import KinematicPair
+from kinjoint.motion.kinematic_pairs import BoundLaw, KinematicPair
 from kinjoint.rigidity.equations import Equations
 
 Sum = dict[Axis, float]
@@ -27,6 +28,17 @@ class Relation(NamedTuple):
 
     name: str
     weights: Sum
+
+
+class Curve(NamedTuple):
+    """A law that is no ratio. `change` gives the follower's values for the leader's, of which `span` is one cycle."""
+
+    name: str
+    leader: Axis
+    follower: Axis
+    change: Callable[[Array], Array]
+    span: tuple[float, float]
+    repeats: bool
 
 
 class Readings:
@@ -43,6 +55,7 @@ class Readings:
             self._graph.add_edge(*chain.links, chain=chain, weight=_length(chain))
         self._gauges: dict[tuple[str, bool, bool], Chain] = {}
         self.relations: list[Relation] = []
+        self.curves: list[Curve] = []
         self.overstepped: list[str] = []
 
     @property
@@ -60,6 +73,32 @@ class Readings:
         kept = {axis: weight for axis, weight in weights.items() if abs(weight) > NOISE * scales.get(axis.kind, 1.0)}
         if kept:
             self.relations.append(Relation(tie.label, kept))
+
+    def add_law(self, bound: BoundLaw, shift: Array) -> None:
+        law, most = bound.law, math.inf if bound.law.ratio else 1
+        ties = [replace(tie, frames=shift @ tie.frames) for tie in (bound.leader, bound.follower)]
+        terms = (Term("offset" if end.slide else "turn") for end in (law.leader, law.follower))
+        leading, following = (self._read(tie, term, most) for tie, term in zip(ties, terms, strict=True))
+        self.add_limits(ties[0])
+        if law.ratio:
+            weights: Sum = defaultdict(float)
+            for rates, factor in ((leading, law.ratio), (following, -1.0)):
+                for axis, rate in rates.items():
+                    head, ratio = axis.follows or (axis, 1.0)
+                    weights[head] += factor * rate * ratio
+            self.relations.append(
+                Relation(law.name, {a: weight for a, weight in weights.items() if abs(weight) > 1e-12})
+            )
+        elif leading and following:
+            ((leader, rate),), ((follower, scale),) = leading.items(), following.items()
+            low, high = law.span
+            ends = np.array(
+                [0.0, high - low] if law.repeats else [low, high] - np.array(bound.leader.saved(law.leader.slide))
+            )
+            span = float((ends / rate).min()), float((ends / rate).max())
+            self.curves.append(
+                Curve(law.name, leader, follower, lambda x: bound.change(rate * x) / scale, span, law.repeats)
+            )
 
     def add_limits(self, tie: KinematicPair) -> None:
         for slide, limits in ((False, tie.turn_limits), (True, tie.slide_limits)):

@@ -14,6 +14,7 @@ from kinjoint.export.robot.readings import Readings, Relation, axes_along
 from kinjoint.geometry.transforms import identities, invert
 from kinjoint.model.kinds import COUPLINGS
 from kinjoint.motion.kinematic_pairs import KinematicPair, Mechanism
+from kinjoint.motion.travel.travel import travels
 from kinjoint.rigidity.analysis import Analysis
 from kinjoint.rigidity.joint import Joint
 
@@ -22,7 +23,7 @@ class Skeleton:
     """Links are the analysis's rigid groups, and link 0 is the ground.
 
     `tree` gives each other link the chain that carries it, carriers first. The `cuts` close the loops.
-    Tree, cuts and `relations` together allow just the motion that the analysis found.
+    Tree, cuts, `relations` and `curves` together allow just the motion that the analysis found.
     """
 
     def __init__(self, analysis: Analysis) -> None:
@@ -39,8 +40,15 @@ class Skeleton:
             readings.add_limits(tie)
             if self._kinds[tie.name] in COUPLINGS:
                 readings.add_coupling(tie)
+        for travel in travels(analysis).values() if analysis.assembly._drawn.parts else ():
+            if limited := travel.as_limits:
+                readings.add_limits(replace(limited, frames=shift @ limited.frames))
+        for bound in mechanism.laws:
+            readings.add_law(bound, shift)
+        self.curves = readings.curves
         self.overstepped = list(dict.fromkeys(readings.overstepped))
         self._coupled = {axis for relation in readings.relations for axis in relation.weights}
+        self._coupled |= {axis for curve in readings.curves for axis in (curve.leader, curve.follower)}
         self._driven = {driver.joint for driver in analysis.assembly.drivers}
         self._graph = self._span(chains)
         self.tree: dict[int, Chain] = {b: self._graph[a][b]["chain"] for a, b in nx.bfs_edges(self._graph, 0)}

@@ -140,6 +140,8 @@ class _Writer:
                 yield f"Cut: {chain.name} ({chain.kind}{', with limits' * limited}), between {between}, at {place} m."
             elif limited:
                 yield f"Cut: the limits of {chain.name}, between {between}."
+        for curve in skeleton.curves:
+            yield f"Cut: the law {curve.name}, for a mimic can only be a constant ratio."
         for relation in skeleton.relations:
             # One within a helical joint that is cut has gone with that joint.
             if not self._mimics.keeps(relation) and not any(axis.follows for axis in relation.weights):

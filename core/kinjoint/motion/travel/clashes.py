@@ -124,6 +124,12 @@ def least_clearance(motion: Motion, survey: Survey, progress: Progress | None = 
     return Clearance(least, bodies, frame, time, values, message)
 
 
+def clearance_at(motion: Motion, clash: Clash) -> Clearance:
+    """That of a motion with a clash, which is none."""
+    frame = int(np.abs(motion.time - clash.time).argmin())
+    return Clearance(0.0, clash.bodies, frame, clash.time, clash.values, clash.message)
+
+
 def stopped_at(motion: Motion, clash: Clash | None) -> Motion:
     """At the clash, or where a slide leaves its guide if that comes first."""
     overrun = first_overrun(motion._track, only_guides=True)

@@ -15,6 +15,7 @@ from kinjoint.recognition.place import Place, node_of
 from kinjoint.recognition.readings import Ball, Reading, Slide, Turn
 from kinjoint.recognition.rows import is_shaft
 from kinjoint.solids.axes import Line, holes_along
+from kinjoint.solids.drives.teeth import Wheel
 from kinjoint.solids.features import PLANE
 
 _MOST_SEARCHED = 40
@@ -102,6 +103,11 @@ def spacer(turn: Turn, place: Place) -> float:
     passes_through = turn.row and any(is_shaft(turn.row, pin) for pivot in turn.pivots for pin in pivot.pins)
     between = [link for link in place.ends if len(place.chain.joints_of[link]) > 1 and place.leads_nowhere(link)]
     between = [link for link in between if link is place.leaf or (_is_in_series(link, place) and not passes_through)]
+    between = [
+        link
+        for link in between
+        if any(other.size > link.size / 1.2 for other in place.chain.links if other is not link)
+    ]
     between *= not on_balls(turn)
     return max((1 - _reach(link, turn) for link in between if not _is_wheel(link, turn)), default=0.0)
 
@@ -138,9 +144,9 @@ def share_a_carrier(place: Place) -> bool:
 def plate(slide: Slide, place: Place) -> float:
     """What would slide is a thin panel or a board in its grooves."""
     part = (place.leaf or place.lesser).main
-    flats = (part.surfaces.kind == PLANE).mean()
+    flats, sides = (part.surfaces.kind == PLANE).mean(), np.ptp(part.features.box, axis=0)
     return ramp(part.features.thickness / part.features.size, 0.04, 0.015) * float(
-        flats > 0.3 and bool(place.leaf) and not slide.rods
+        flats > 0.3 and sides.min() < 0.25 * sides.max() and bool(place.leaf) and not slide.rods
     )
 
 
@@ -150,11 +156,8 @@ def on_a_turning_shaft(slide: Slide, place: Place) -> float:
     carried = (joint for link in place.ends for end, joint in place.further(link).items() if end.size > link.size / 2)
     turns = [joint for joint in carried if isinstance(joint, Turn)]
     lines = [turn.line for turn in turns if slide.walls or len(slide.rods) > 1]
-    lines += [
-        w.axis
-        for w in slide.machine.found.wheels
-        if w.part in slide.machine.gears and any(w.part in link.parts for link in place.ends)
-    ]
+    meshing = (own for part, pairs in slide.machine.gears.items() for own, _ in pairs if isinstance(own, Wheel))
+    lines += [wheel.axis for wheel in meshing if any(wheel.part in link.parts for link in place.ends)]
     guides = [Line(rod.centre, slide.line.direction) for rod in slide.rods] or [slide.line]
     return float(all(any(line.holds(guide, slide.width / 2) for line in lines) for guide in guides))
 

@@ -152,7 +152,9 @@ def pulls_out(slide: Slide) -> float:
         return 0.0
     if _widest_opening(slide) > 185 or not play(slide) or slide.engaged < 0.5 * slide.width:
         return 0.0
-    return float(np.isinf(slide.way_out[:2]).sum() == 1 and abs(slide.line.direction[2]) < 0.5)
+    ways = sorted(slide.way_out[:2])
+    is_stopped = ways[0] < 0.02 * slide.engaged and 0.4 * slide.engaged < ways[1] < np.inf
+    return float(is_stopped or (np.isinf(ways).sum() == 1 and abs(slide.line.direction[2]) < 0.5))
 
 
 @evidence("slide", unless="drawer")
@@ -198,6 +200,25 @@ def projects(slide: Slide) -> float:
         len(slide.rods) == 1 and not slide.rods[0].pins and not slide.walls and slide.rods[0].fits[0].axes[0].is_round
     )
     return float(is_own and min(ways) > 0.3 * slide.width) * ramp(slide.machine.plainness, 0.2, 0.6)
+
+
+@evidence("slide", rule="room-to-slide")
+def in_a_cylinder(slide: Slide) -> float:
+    """A short head on a rod fits a bore that is much longer, and has room in it. A bearing is as long as its seat."""
+    if len(slide.rods) != 1 or slide.travel < 0.4 * slide.width:
+        return 0.0
+    row, sides = slide.rods[0].row, slide.interface.sides
+    seats = {
+        seat for part in row.axes for seat in row.engaged[part] if {sides.get(each) for each in seat.parts} == {0, 1}
+    }
+    for head in (seat for seat in seats if seat.kind == "fit" and seat.length < 1.5 * seat.radius):
+        bore = head.axes[1].spans[np.abs(head.axes[1].radius - head.radii[1]) < 1e-3 * head.radius]
+        rods = (
+            seat for seat in seats if sides[seat.parts[0]] == sides[head.parts[0]] and seat.radius < 0.7 * head.radius
+        )
+        if np.ptp(bore, axis=1).max(initial=0) > 3 * head.length and any(rods):
+            return 1.0
+    return 0.0
 
 
 @evidence("slide", rule="seated")

@@ -71,11 +71,9 @@ def _welds(mechanism: Mechanism) -> Iterator[tuple[Bond, Reasons]]:
     for decision in mechanism.outcome.welds:
         parts = decision.ruling.parts if decision.ruling else decision.options.interface.hosts
         yield _fixed(parts, min(parts, key=lambda part: part.volume).centroid), reasons_for(decision)
-    for belt in mechanism.machine.found.belts.values():
-        yield (
-            _fixed((holder_of(belt, mechanism.outcome, mechanism.joints), belt.part), belt.part.centroid),
-            Reasons(("flexible",)),
-        )
+    for belt in mechanism.machine.found.belts:
+        carrier = holder_of(belt, mechanism.outcome, mechanism.joints)
+        yield from ((_fixed((carrier, part), part.centroid), Reasons(("flexible",))) for part in belt.parts)
     found = mechanism.machine.found
     for wire in found.wires:
         others = [(pair, part) for pair in found.around[wire] for part in pair.parts if part not in found.flexible]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import math
 from collections import defaultdict
 from dataclasses import replace
 
@@ -16,19 +17,22 @@ from kinjoint.rigidity.analyze import analyze
 
 def with_cams(assembly: Assembly, mechanism: Mechanism) -> Assembly:
     """A pin that leaves its slot in the course of a turn, as that of a Geneva drive does, makes a law and no joint."""
-    ruled = [d.ruling.parts for d in mechanism.outcome.open if d.ruling and d.ruling.is_users]
+    choices, pairs = mechanism.machine.choices, mechanism.machine.found.pairs.values()
+    spared = [[assembly.body(name).id for name in pair[:2]] for pair in choices.pairs]
+    # Teeth that the user does not want read as gears are no cams either.
+    spared += [[part.body.id for part in pair.parts] for pair in pairs if pair.meshing and not choices.uses("gears")]
     for slot in [c for c in assembly.constraints if RULE + OPEN_SLOT in c.evidence]:
         finder = _finder(replace(assembly, constraints=tuple(c for c in assembly.constraints if c is not slot)))
         links = set(map(finder.link_of, slot.bodies))
         for each in (each for each in finder.neighbours if {each[1].link, each[2].link} == links):
             cam = finder.is_free(*each[1:]) and finder.between(*each, only_whole_turns=True)
-            if cam and abs(cam.course.path[-1] - cam.course.path[0]) % 6.28 > 0.01:
+            if cam and abs(math.remainder(cam.course.path[-1] - cam.course.path[0], math.tau)) > 1e-6:
                 finder.adopt(cam, "cams")
                 assembly = finder.assembly
     if mechanism.mobility < 2 or not _has_neighbours(mechanism):
         return assembly
     finder = _finder(assembly)
-    finder.find_all({frozenset(finder.link_of(part.body.id) for part in parts) for parts in ruled})
+    finder.find_all({frozenset(map(finder.link_of, bodies)) for bodies in spared})
     return finder.assembly
 
 

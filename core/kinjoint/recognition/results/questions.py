@@ -2,15 +2,22 @@
 
 from __future__ import annotations
 
+import itertools
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import NamedTuple
 
 from kinjoint.geometry.transforms import as_vector
-from kinjoint.model.question import Option, Question, Sketched
+from kinjoint.model.assembly import Assembly
+from kinjoint.model.constraint import RULE
+from kinjoint.model.law import STRUCK
+from kinjoint.model.question import Option, Question, Sketched, with_fewer_freedoms
 from kinjoint.recognition.alternatives import Change, Choice
 from kinjoint.recognition.joints import Bond, Mechanism
 from kinjoint.recognition.transmissions.leads import lead_of
+from kinjoint.recognition.transmissions.pulleys import unbelted
+from kinjoint.rigidity.analyze import analyze
 from kinjoint.solids.parts import Part
 from kinjoint.words import listing, number
 
@@ -34,7 +41,33 @@ _LABELS = {
 }
 
 
-def questions(choice: Choice, names: Mapping[Bond, str]) -> tuple[Question, ...]:
+def questions(choice: Choice, names: Mapping[Bond, str], assembly: Assembly) -> tuple[Question, ...]:
+    """A law that was measured over its whole course settles the joints and the parts that it is about."""
+    best, laws = choice.mechanism, assembly.laws
+    link_of = {part.body.id: link for part, link in best.outcome.link_of.items()}
+    settled = [{link_of.get(body) for end in (law.leader, law.follower) for body in end.bodies} for law in laws]
+    is_open = (
+        not any({best.outcome.link_of[part] for part in c.pairs[0]} <= s for s in settled) for c, _ in choice.others
+    )
+    choice = replace(choice, others=list(itertools.compress(choice.others, is_open)))
+    fewer = best.mobility - analyze(assembly).mobility if laws else 0
+    asked = (with_fewer_freedoms(question, fewer) for question in _asked(choice, names))
+    belts = _about_belts(best, assembly, best.mobility - fewer)
+    return (*_about_laws(assembly, best.mobility - fewer), *asked, *belts)[:_MOST]
+
+
+def _about_laws(assembly: Assembly, mobility: int) -> Iterator[Question]:
+    for law in (law for law in assembly.laws if RULE + STRUCK in law.evidence):
+        first, second = map(assembly.body, law.touching)
+        options = (
+            Option("It drives it", True, mobility, ((first.id, second.id, "cam"),), ()),
+            Option("Each moves by itself", False, mobility + 1, ((first.id, second.id, "free"),), ()),
+        )
+        message = f"Does {first.label} drive {second.label}? The two do not touch now, and would as it turns."
+        yield Question(message, law.touching, options)
+
+
+def _asked(choice: Choice, names: Mapping[Bond, str]) -> list[Question]:
     best = choice.mechanism
     about: dict[tuple[object, ...], list[tuple[Change, Mechanism]]] = defaultdict(list)
     sure = _SURE + _IF_RIGID * best.machine.plainness * (not best.mobility)
@@ -46,7 +79,7 @@ def questions(choice: Choice, names: Mapping[Bond, str]) -> tuple[Question, ...]
             about[change.pairs, change.was].append((change, other))
             seen.append(other)
     close = [_about_pairs(best, others, names) for others in list(about.values())[:_MOST]]
-    return tuple([*_about_screws(choice, names), *close][:_MOST])
+    return [*_about_screws(choice, names), *close]
 
 
 def _sureness(best: Mechanism, change: Change, other: Mechanism) -> float:
@@ -86,6 +119,19 @@ def _about_screws(choice: Choice, names: Mapping[Bond, str]) -> Iterator[Questio
             _Answer("It is only a guide", without, [(screw.rod, screw.carrier, "fixed")]),
         ]
         yield _question(f"Is {rod} a screw, and of what pitch? No thread is drawn on it.", answers, names)
+
+
+def _about_belts(mechanism: Mechanism, assembly: Assembly, mobility: int) -> Iterator[Question]:
+    answered = [{assembly.body(name).id for name in pair[:2]} for pair in mechanism.machine.choices.pairs]
+    for pulleys in unbelted(mechanism):
+        first, second = (pulley.part.body for pulley in pulleys)
+        options = (
+            Option("Each turns by itself", True, mobility, ((first.id, second.id, "free"),), ()),
+            Option("A belt joins them", False, mobility - 1, ((first.id, second.id, "belt"),), ()),
+        )
+        if {first.id, second.id} not in answered:
+            message = f"Does a belt join {first.label} and {second.label}? None is drawn."
+            yield Question(message, (first.id, second.id), options)
 
 
 class _Answer(NamedTuple):

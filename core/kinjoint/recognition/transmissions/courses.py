@@ -92,34 +92,32 @@ def _sprung(found: Channel, unit: float, stops: tuple[float, float], must_touch:
     floor = max(stop, wall[np.isfinite(wall)].min(initial=np.inf) if np.isfinite(wall).all() else min(wall[0], 0.0))
     floor = floor if np.isfinite(floor) and (must_touch or wall[0] > -TOUCHING * unit) else 0.0
     # A gap that was drawn between the two is no reason to meet the stop early.
-    path = np.maximum(wall, floor + min(wall[0], 0.0) * (floor == stop and wall[0] > -TOUCHING * unit))
+    if floor == stop and wall[0] > -TOUCHING * unit:
+        floor += min(wall[0], 0.0)
+    path = np.maximum(wall, floor)
     path[-1] = path[0]
     return Course(found.values, sense * path, repeats=True, is_sprung=True, gap=sense * float(path[0]))
 
 
-def limited_run(encounter: Encounter, steps: int, must_touch: bool) -> Course | None:
-    """As far each way as the two stay in touch. None if they do not touch as saved."""
+def limited_run(encounter: Encounter, steps: int, must_touch: bool, rough: Course | None = None) -> Course | None:
+    """As far each way as the two stay in touch, and about as far as a `rough` one went. None if they do not touch."""
     unit, far = encounter.size / encounter.arm, encounter.far / (2 if encounter.leader.turn else 1)
     low, high, _ = encounter.bounds(0.0, 0.0)
     is_guided, sense = high - low < TIGHT * unit, 1 if -low <= high else -1
     if not (is_guided or min(-low, high) < (np.inf if must_touch else TOUCHING * unit)):
         return None
     start = 0.0 if is_guided else low if sense > 0 else high
-    found = Channel.then(*(encounter.channel(end, steps, (0.0, start)) for end in (-far, far)))
-    if is_guided:
-        path, holds = _midway(found, None), found.high - found.low < 2 * TIGHT * unit
-    else:
-        path = found.low if sense > 0 else found.high
-        holds = np.isfinite(path)
-    saved = int(np.abs(found.values).argmin())
-    with np.errstate(invalid="ignore"):
-        steady = holds[:-1] & holds[1:] & (np.abs(np.diff(path)) < 0.15 * unit)
-    first, last = (
-        saved - int(np.r_[steady[:saved][::-1], False].argmin()),
-        saved + int(np.r_[steady[saved:], False].argmin()),
+    ends = (
+        np.clip(rough.values[[0, -1]] + np.array([-0.1, 0.1]) * np.ptp(rough.values), -far, far)
+        if rough
+        else (-far, far)
     )
-    values, path = found.values[first : last + 1], path[first : last + 1]
-    if len(values) < 5 or np.ptp(path) < 2 * _LEAST_STROKE * unit:
+    counts = (max(round(2 * steps * abs(end) / np.ptp(ends)), 2) for end in ends)
+    found = Channel.then(
+        *(encounter.channel(end, n, (0.0, start), sense * (not is_guided)) for end, n in zip(ends, counts, strict=True))
+    )
+    values, path = found.values, _midway(found, None) if is_guided else found.low if sense > 0 else found.high
+    if len(values) < (5 if rough else 3) or np.ptp(path) < 2 * _LEAST_STROKE * unit:
         return None
     return Course(values, path, repeats=False, is_sprung=not is_guided, gap=start)
 

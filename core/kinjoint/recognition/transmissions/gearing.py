@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -33,9 +34,24 @@ def couplings(machine: Machine, outcome: Outcome, frame_on: Framer, joints: Sequ
         first, second = (outcome.link_of[part] for part in meshing.parts)
         is_serration = any(_is_serration(wheel, outcome, joints) for wheel in meshing.wheels)
         if first is not second and frozenset(meshing.parts) not in ruled and not is_serration:
-            yield _coupling(meshing, frame_on)
-    for belt in machine.found.belts.values():
+            wheel, mate = (_on_its_bearing(each, outcome, joints) for each in meshing.wheels)
+            assert isinstance(wheel, Wheel)
+            yield _coupling(replace(meshing, wheels=(wheel, mate)), frame_on)
+    for belt in machine.found.belts:
         yield from _clamped_to(belt, machine, outcome, frame_on, joints)
+
+
+def _on_its_bearing(wheel: Wheel | Rack, outcome: Outcome, joints: Sequence[Bond]) -> Wheel | Rack:
+    """An axis that was found from the teeth is a little off the one that the wheel turns about."""
+    link = outcome.link_of[wheel.part]
+    for joint in (joint for joint in joints if isinstance(wheel, Wheel) and _is_its_own(joint, wheel)):
+        if isinstance(wheel, Wheel) and any(part in link.parts for part in joint.parts):
+            centre, sense = (
+                joint.line.at(float(joint.line.heights(wheel.centre))),
+                joint.line.direction @ wheel.axis.direction,
+            )
+            return replace(wheel, centre=centre, axis=Line(centre, np.sign(sense) * joint.line.direction))
+    return wheel
 
 
 def _coupling(meshing: Meshing, frame_on: Framer) -> Bond:
@@ -62,7 +78,7 @@ def _clamped_to(
     """A carriage that holds a straight run of the belt goes with it."""
     pulley, holder = belt.pulleys[0], holder_of(belt, outcome, joints)
     held = {}
-    for pair in machine.found.around[belt.part] if holder else ():
+    for pair in (pair for part in belt.parts for pair in machine.found.around[part] if holder):
         points = [contact.points for contact in pair.contacts] + ([pair.overlap.points] if pair.overlap else [])
         for part in set(pair.parts) - machine.found.flexible if points else ():
             held[outcome.link_of[part]] = part, np.vstack(points).mean(axis=0)
@@ -92,14 +108,15 @@ def holder_of(belt: Belt, outcome: Outcome, joints: Sequence[Bond]) -> Part | No
     return next(iter(_carriers(belt.pulleys[0], outcome, joints)), belt.pulleys[0].part)
 
 
-def _carriers(wheel: Wheel | Rack, outcome: Outcome, joints: Sequence[Bond]) -> list[Part | None]:
-    def is_its_own(joint: Bond) -> bool:
-        if isinstance(wheel, Rack):
-            return joint.kind != "revolute" and joint.line.is_parallel(wheel.axis.direction)
-        return joint.kind != "prismatic" and joint.line.holds(wheel.axis, 0.2 * wheel.radius)
+def _is_its_own(joint: Bond, wheel: Wheel | Rack) -> bool:
+    if isinstance(wheel, Rack):
+        return joint.kind != "revolute" and joint.line.is_parallel(wheel.axis.direction)
+    return joint.kind != "prismatic" and joint.line.holds(wheel.axis, 0.2 * wheel.radius)
 
+
+def _carriers(wheel: Wheel | Rack, outcome: Outcome, joints: Sequence[Bond]) -> list[Part | None]:
     link = outcome.link_of[wheel.part]
-    ends = (ends for joint in joints if is_its_own(joint) for ends in (joint.parts, joint.parts[::-1]))
+    ends = (ends for joint in joints if _is_its_own(joint, wheel) for ends in (joint.parts, joint.parts[::-1]))
     return [other for own, other in ends if own and outcome.link_of[own] is link]
 
 

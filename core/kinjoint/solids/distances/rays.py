@@ -44,11 +44,11 @@ class Facing:
     def __init__(self, cloud: Cloud, turns: bool) -> None:
         corners, normals = cloud.corners, cloud.normals
         if turns:
-            rates = _turning_rates(corners, normals[:, None])
+            rates = turning_rates(corners, normals[:, None])
             self.of_triangles = np.abs(rates).max(axis=1) > cloud.leads
             # The middle of a long face may be square to the radius, and its two ends lead.
             self.of_triangles &= (cloud.leads == LEADS) | (np.abs(rates.mean(axis=1)) > cloud.leads)
-            point_rates = _turning_rates(cloud.points, cloud.point_normals)
+            point_rates = turning_rates(cloud.points, cloud.point_normals)
         else:
             self.of_triangles, point_rates = np.abs(normals[:, 2]) > cloud.leads, cloud.point_normals[:, 2]
         self.turns, self.of_points = turns, np.abs(point_rates) > cloud.point_leads
@@ -74,7 +74,7 @@ class Facing:
         return triangles, points
 
 
-def _turning_rates(points: Array, normals: Array) -> Array:
+def turning_rates(points: Array, normals: Array) -> Array:
     moments = points[..., 0] * normals[..., 1] - points[..., 1] * normals[..., 0]
     return moments / np.maximum(np.hypot(points[..., 0], points[..., 1]), 1e-12)
 
@@ -123,13 +123,18 @@ def _hits(guest: Facing, host: Facing, sunk: float, spared: float, most: int) ->
         return np.zeros(0), np.zeros(0), np.zeros(0)
     rays = rays[np.linspace(0, len(rays) - 1, min(len(rays), most)).astype(int)]
     keys = guest.keys[rays]
-    (near,) = np.nonzero(((host.low <= keys.max(axis=0)) & (host.high >= keys.min(axis=0))).all(axis=1))
-    within = np.ones((len(rays), len(near)), dtype=bool)
-    for key in (0, 1):
-        within &= (keys[:, key, None] >= host.low[near, key]) & (keys[:, key, None] <= host.high[near, key])
-    ray, triangle = np.nonzero(within)
+    order = np.argsort(keys[:, 0])
+    starts, ends = (
+        np.searchsorted(keys[order, 0], host.low[:, 0]),
+        np.searchsorted(keys[order, 0], host.high[:, 0], "right"),
+    )
+    counts = ends - starts
+    triangle = np.repeat(np.arange(len(counts)), counts)
+    ray = order[np.arange(len(triangle)) - np.repeat(counts.cumsum() - ends, counts)]
+    within = (keys[ray, 1] >= host.low[triangle, 1]) & (keys[ray, 1] <= host.high[triangle, 1])
+    ray, triangle = ray[within], triangle[within]
     points, senses = guest.points[rays[ray]], guest.senses[rays[ray]]
-    corners, normals = host.corners[near[triangle]], host.normals[near[triangle]]
+    corners, normals = host.corners[triangle], host.normals[triangle]
     steps, met = (_along_circles if turns else _along_lines)(points, senses, corners[:, 0], normals, sunk)
     (hit,) = np.nonzero(np.isfinite(steps))
     hit = hit[is_over(met[hit], corners[hit], normals[hit])]

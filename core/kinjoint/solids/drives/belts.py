@@ -25,9 +25,9 @@ _POINTS = 4000
 
 @dataclass(frozen=True, eq=False)
 class Belt:
-    """A pulley's sense is 1 inside the loop and -1 on its back, about the axis of the first."""
+    """One part, or the links of a chain. A pulley's sense is 1 inside the loop and -1 on its back."""
 
-    part: Part
+    parts: tuple[Part, ...]
     pulleys: tuple[Wheel, ...]
     senses: tuple[float, ...]
 
@@ -35,7 +35,7 @@ class Belt:
         first = self.pulleys[0]
         for pulley, sense in zip(self.pulleys[1:], self.senses[1:], strict=True):
             ratio = first.teeth / pulley.teeth if first.teeth and pulley.teeth else first.radius / pulley.radius
-            yield Meshing((first, pulley), self.senses[0] * sense * ratio, self.part)
+            yield Meshing((first, pulley), self.senses[0] * sense * ratio, self.parts[0])
 
 
 def find_belts(wheels: Sequence[Wheel], near: Mapping[Part, list[Part]]) -> Iterator[Belt]:
@@ -46,12 +46,17 @@ def find_belts(wheels: Sequence[Wheel], near: Mapping[Part, list[Part]]) -> Iter
             continue
         points = part.placed(spread_points(features.triangles.corners, _POINTS)[0])
         wrapped = [found for other in others if (found := _wrapped(part, points, other, toothed.get(other, [])))]
-        wrapped.sort(key=lambda entry: (not entry[0].teeth, entry[0].part.index))
-        lead = wrapped[0][0].axis if wrapped else None
-        wrapped = [entry for entry in wrapped if lead and lead.is_parallel(entry[0].axis.direction)]
-        if lead and any(lead.radii(pulley.centre) > pulley.radius for pulley, _ in wrapped):
-            senses = (side * float(np.sign(pulley.axis.direction @ lead.direction)) for pulley, side in wrapped)
-            yield Belt(part, tuple(pulley for pulley, _ in wrapped), tuple(senses))
+        yield from around((part,), wrapped)
+
+
+def around(parts: tuple[Part, ...], wrapped: list[tuple[Wheel, float]]) -> Iterator[Belt]:
+    """The belt, if it wraps two parallel pulleys. Each comes with 1 if it lies inside the loop, and else -1."""
+    wrapped = sorted(wrapped, key=lambda entry: (not entry[0].teeth, entry[0].part.index))
+    lead = wrapped[0][0].axis if wrapped else None
+    wrapped = [entry for entry in wrapped if lead and lead.is_parallel(entry[0].axis.direction)]
+    if lead and any(lead.radii(pulley.centre) > pulley.radius for pulley, _ in wrapped):
+        senses = (side * float(np.sign(pulley.axis.direction @ lead.direction)) for pulley, side in wrapped)
+        yield Belt(parts, tuple(pulley for pulley, _ in wrapped), tuple(senses))
 
 
 def _is_a_band(part: Part) -> bool:
@@ -78,9 +83,14 @@ def _wrapped(belt: Part, points: Array, part: Part, wheels: list[Wheel]) -> tupl
         is_flat = np.ptp(seen[:, 2]) < 0.3 * belt.features.size
         if is_flat and thickness < _PLIANT * radius and len(set(sectors[on_it].tolist())) >= _WRAPPED:
             centre = line.at(float(seen[on_it, 2].mean()))
-            pitch_radius = radius if teeth else float(radii[radii < radius + 4 * thickness].mean())
-            pulley = Wheel(
-                part, line, centre, teeth, min(pitch_radius, radius + thickness / 2), depth, float(np.ptp(seen[:, 2]))
-            )
+            pitch_radius = radius if teeth else _middle_radius(radii, sectors, set(sectors[on_it].tolist()), thickness)
+            pulley = Wheel(part, line, centre, teeth, pitch_radius, depth, float(np.ptp(seen[:, 2])))
             return pulley, 1.0 if len(set(sectors.tolist())) > _SECTORS - 2 else -1.0
     return None
+
+
+def _middle_radius(radii: Array, sectors: Array, wrapped: set[int], thickness: float) -> float:
+    """Of the belt itself where it lies on a pulley, be that flat or grooved."""
+    rings = (radii[sectors == sector] for sector in wrapped)
+    rings = (ring[ring < ring.min() + 3 * thickness] for ring in rings)
+    return float(np.quantile([(ring.min() + ring.max()) / 2 for ring in rings], 0.3))

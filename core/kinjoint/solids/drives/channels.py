@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
-from kinjoint.geometry.transforms import Array, apply, invert
+from kinjoint.geometry.transforms import Array, apply, cross, frame_along, invert, norm
 from kinjoint.geometry.way import Way
 from kinjoint.solids.distances.rays import Facing, meetings
 from kinjoint.solids.distances.skins import Cloud, Posed, joined, skin_of
@@ -16,7 +17,7 @@ from kinjoint.solids.distances.skins import Cloud, Posed, joined, skin_of
 # As shares of the size: how deep a step may push one part into the other, the widest channel that guides both ways,
 # and the most by which it may close beyond what was drawn.
 _SUNK, TIGHT, _JAMMED = 0.03, 0.025, 0.006
-_LOOKS, _MOST_RAYS, _FINEST = 36, 700, 32
+_LOOKS, _MOST_RAYS, _FINEST = 24, 1500, 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,13 +40,19 @@ class Channel:
 class Encounter:
     """The parts of two links that can reach each other. Values count from the saved pose.
 
-    `size` is that of the smaller side, and `arm` how far the follower's faces go for a unit of its value.
+    `size` is that of the smaller link, and `arm` how far the follower's faces go for a unit of its value.
     """
 
-    def __init__(self, leader: Way, follower: Way, sides: tuple[Sequence[Posed], Sequence[Posed]], fine: bool) -> None:
+    def __init__(
+        self, leader: Way, follower: Way, sides: tuple[Sequence[Posed], Sequence[Posed]], size: float, fine: bool
+    ) -> None:
+        # Most cams are drawn by extrusion. With y along that, the triangles' boxes are narrow.
+        across = cross(leader.frame[:3, 2], follower.frame[:3, 2])
+        if norm(across) > 0.1:
+            follower = replace(follower, frame=frame_along(follower.frame[:3, 3], follower.frame[:3, 2], across))
         self.leader, self.follower, self._turns, into = leader, follower, bool(follower.turn), invert(follower.frame)
         leading, following = ([_cloud(posed, fine) for posed in side] for side in sides)
-        self.size = min(max(posed.part.features.size for posed in side) for side in sides)
+        self.size = size
         self.far = math.tau if leader.turn else float(np.ptp(joined(leading + following).points @ leader.frame[:3, 2]))
         still, moving = joined(following).moved(into), joined(leading)
         whole, kept = Facing(still, self._turns), []
@@ -58,20 +65,47 @@ class Encounter:
         points = apply(follower.frame, self._still.points)
         self.arm = float(np.median(follower.speeds(points))) if len(points) else 1.0
 
-    def bounds(self, leading: float, following: float) -> tuple[float, float, float]:
-        """The follower's nearest clear values about this one, and its arm at the nearer."""
+    @cached_property
+    def _balls(self) -> tuple[Array, Array]:
+        centres = self._moving.corners.mean(axis=1)
+        return centres, norm(self._moving.corners - centres[:, None]).max(axis=1)
+
+    @cached_property
+    def _box(self) -> Array:
+        return np.array([self._still.corners.min(axis=(0, 1)), self._still.corners.max(axis=(0, 1))])
+
+    def bounds(self, leading: float, following: float, is_close: bool = False) -> tuple[float, float, float]:
+        """The follower's nearest clear values about this one, and its arm at the nearer.
+
+        If they are likely to be close, only the faces beside the follower are looked at first.
+        """
         matrix = self.follower.in_frame(-following) @ invert(self.follower.frame) @ self.leader.moves(leading)
-        seen = Facing(self._moving.moved(matrix), self._turns)
+        cloud, reach = self._moving, 2 * _SUNK * self.size
+        if is_close:
+            (centres, radii), (low, high) = self._balls, self._box
+            near = [
+                norm(np.maximum(np.maximum(low - points, points - high), 0)) < reach + more
+                for points, more in ((apply(matrix, centres), radii), (apply(matrix, cloud.points), 0.0))
+            ]
+            cloud = cloud.only(*near)
+        seen = Facing(cloud.moved(matrix), self._turns)
         steps, radii, senses = meetings(seen, self._still, _SUNK * self.size, 0.0, _MOST_RAYS)
         behind, ahead = (float(steps[senses == sense].min(initial=np.inf)) for sense in (-1, 1))
+        if is_close and max(behind, ahead) * self.arm > reach:
+            return self.bounds(leading, following)
         return (
             following - behind,
             following + ahead,
             float(radii[steps.argmin()]) if self._turns and len(steps) else self.arm,
         )
 
-    def channel(self, end: float, steps: int, start: tuple[float, float] = (0.0, 0.0)) -> Channel:
-        """From a pose to the leader's `end`, or to where the two jam."""
+    def channel(
+        self, end: float, steps: int, start: tuple[float, float] = (0.0, 0.0), held: int | None = None
+    ) -> Channel:
+        """From a pose to the leader's `end`, or to where the two jam.
+
+        It also ends where the follower is no longer `held`: 1 against its low wall, -1 its high one, 0 between both.
+        """
         (value, path), longest, slope = start, (end - start[0]) / steps, 0.0
         low, high, arm = self.bounds(value, path)
         allowed, step, rows = max(low - high, 0) * arm + _JAMMED * self.size, longest, [(value, low, high, path)]
@@ -79,9 +113,14 @@ class Encounter:
         while abs(end - value) > 1e-9 * abs(longest):
             step = min(step, end - value, key=abs)
             guess = path + slope * step
-            low, high, arm = self.bounds(value + step, guess)
-            found = self._pushed(path, low, high, arm)
-            if (low - high) * arm > allowed or (found != path and abs(found - guess) * arm > _SUNK * self.size / 2):
+            low, high, arm = self.bounds(value + step, guess, (rows[-1][2] - rows[-1][1]) * arm < TIGHT * self.size)
+            found = self._pushed(path, low, high, arm) if not held else low if held > 0 else high
+            is_lost = held == 0 and (high - low) * arm > 2 * TIGHT * self.size
+            if (
+                is_lost
+                or (low - high) * arm > allowed
+                or (found != path and abs(found - guess) * arm > _SUNK * self.size / 2)
+            ):
                 if abs(step) * _FINEST <= abs(longest):
                     break
                 step /= 2

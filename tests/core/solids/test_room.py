@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 from kinjoint.solids.axes import Line
-from kinjoint.solids.distances.rays import distance, room
+from kinjoint.solids.distances.gaps import distance
+from kinjoint.solids.distances.rays import room
 from kinjoint.solids.parts import place_parts
 from kinjoint_wb.read.shapes.solids import read_solids
 from machines import box, document_of, made, rod
