@@ -12,7 +12,7 @@ from kinjoint.examples import CATALOGUE
 from kinjoint.progress import CancelledError
 from kinjoint_wb.gui import colouring, settings
 from kinjoint_wb.gui.analysis_panel import AnalysisPanel
-from kinjoint_wb.gui.contact_controls import ContactControls
+from kinjoint_wb.gui.choosing import Chooser
 from kinjoint_wb.gui.dialogs import ask_file, show_text
 from kinjoint_wb.gui.editing.panel import LinkagePanel
 from kinjoint_wb.gui.panel import Panel
@@ -57,19 +57,20 @@ def _analysis(
     return record(f"analysis = kinjoint_wb.analyze({', '.join(arguments)})", "analysis")
 
 
-def analyse(source: str = "auto", target: str = "") -> None:
+def analyse(source: str = "auto", target: str = "", before: Analysis | None = None) -> None:
+    """`before` is the analysis that a new choice was made on."""
     require_no_other_task()
     target = target or _target()
     document, analysis, now = FreeCAD.ActiveDocument, _analysis(target, source), settings.current()
+    if before and (refused := [each for each in analysis.ignored if each not in before.ignored]):
+        raise KinJointError(refused[0].message)
     if now.annotate:
         record(f"kinjoint_wb.annotate(App.ActiveDocument, analysis{', idle=True' * now.annotate_idle})")
     if colouring.restore(document):
         colouring.colour(document, analysis)
-    controls = None
-    if analysis.assembly.source == "contacts":
-        controls = ContactControls(document, analysis, lambda: analyse("contacts", target))
+    chooser = Chooser(document, analysis, lambda: analyse(analysis.assembly.source, target, analysis))
     # This may be running in a signal of the panel that the new one replaces.
-    QtCore.QTimer.singleShot(0, lambda: AnalysisPanel(document, target, analysis, controls).display())
+    QtCore.QTimer.singleShot(0, lambda: AnalysisPanel(target, chooser).display())
 
 
 def analyse_contacts() -> None:

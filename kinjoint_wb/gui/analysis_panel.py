@@ -7,7 +7,11 @@ from typing import NamedTuple
 
 from kinjoint import Analysis, Joint
 from kinjoint.export.scenery import group_colour
+from kinjoint.motion.travel.sentences import travel_sentences
 from kinjoint.rigidity.explain import Explanation
+from kinjoint_wb.gui.choosing import Chooser
+from kinjoint_wb.gui.contact_controls import ContactControls
+from kinjoint_wb.gui.coupling_controls import CouplingButton
 from kinjoint_wb.gui.panel import Panel, plain_label
 from kinjoint_wb.gui.qt import QtCore, QtGui, QtWidgets
 from kinjoint_wb.gui.resources import translate
@@ -22,12 +26,13 @@ class Row(NamedTuple):
     detail: str
     bodies: tuple[str, ...]
     icon: QtGui.QIcon | None = None
+    joint: str = ""
 
 
 class AnalysisPanel(Panel):
-    def __init__(self, document: Document, target: str, analysis: Analysis, controls: QtWidgets.QWidget | None) -> None:
-        super().__init__(document, translate("KinJoint", "How it moves"))
-        self.target, self.analysis, self.words = target, analysis, Explanation(analysis)
+    def __init__(self, target: str, chooser: Chooser) -> None:
+        super().__init__(chooser.document, translate("KinJoint", "How it moves"))
+        self.target, self.analysis, self.words = target, chooser.analysis, Explanation(chooser.analysis)
         self.rows: list[Row] = []
         self.tree, self.detail = QtWidgets.QTreeWidget(), plain_label()
         self.tree.setHeaderHidden(True)
@@ -39,9 +44,10 @@ class AnalysisPanel(Panel):
         self.detail.setText(translate("KinJoint", "Select a row to see its parts and read it in full."))
         for widget in (plain_label("\n".join(self.words.summary())), self.tree, self.detail):
             self.layout.addWidget(widget)
-        self.controls = controls
-        if controls:
-            self.layout.addWidget(controls)
+        self.controls = ContactControls(chooser) if self.analysis.assembly.source == "contacts" else None
+        self.couple = CouplingButton(chooser)
+        for widget in filter(None, (self.controls, self.couple)):
+            self.layout.addWidget(widget)
         self._fill()
 
     @staticmethod
@@ -74,6 +80,7 @@ class AnalysisPanel(Panel):
             self.words.joint_title(joint),
             f"{self.words.joint(joint)} {self.words.reasons(joint)}".strip(),
             joint.bodies,
+            joint=joint.name,
         )
 
     def _section(self, title: str, rows: Iterable[Row], expanded: bool = False) -> None:
@@ -94,7 +101,9 @@ class AnalysisPanel(Panel):
         return Row("", "", ()) if index is None else self.rows[index]
 
     def _show(self, *_: object) -> None:
-        self.detail.setText(self.current_row().detail)
+        row = self.current_row()
+        travel = travel_sentences(self.analysis).get(row.joint, "") if row.joint else ""
+        self.detail.setText(f"{row.detail} {travel}".strip())
         self.select(self.current_row().bodies)
 
 

@@ -2,12 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import FreeCADGui
 
+from kinjoint_wb.gui.commands import guarded
 from kinjoint_wb.gui.qt import QtCore, QtWidgets
+
+
+class MenuButton(QtWidgets.QPushButton):
+    def __init__(self, text: str) -> None:
+        super().__init__(text)
+        self.setMenu(QtWidgets.QMenu(self))
+
+    def add(self, text: str, action: Callable[[], None], checked: bool | None = None) -> None:
+        entry = self.menu().addAction(text.replace("&", "&&"))
+        entry.setCheckable(checked is not None)
+        entry.setChecked(bool(checked))
+        entry.triggered.connect(lambda *_: guarded(action))
 
 
 def show_text(title: str, text: str) -> None:

@@ -103,6 +103,12 @@ def choose(text):
     return sorted(name for entry in selected for name in entry.SubElementNames or [f"{entry.ObjectName}."])
 
 
+def pick(button, text):
+    (action,) = (action for action in button.menu().actions() if action.text().startswith(text))
+    action.trigger()
+    settle(1)
+
+
 def frame_all(direction=(-0.45, -0.35, -1)):
     view = FreeCADGui.ActiveDocument.ActiveView
     view.setCameraOrientation(

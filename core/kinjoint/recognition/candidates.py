@@ -16,7 +16,7 @@ from kinjoint.recognition.readings import ADJACENT, Ball, Reading, Roll, Slide, 
 from kinjoint.solids.axes import Line
 from kinjoint.solids.bosses import Boss, bosses_of
 from kinjoint.solids.cones.cone import null_space
-from kinjoint.solids.features import CYLINDER
+from kinjoint.solids.features import CYLINDER, SPHERE
 from kinjoint.solids.guides import ALONG, distinct
 from kinjoint.solids.parts import Part
 from kinjoint.solids.touching.contact import Contact
@@ -117,12 +117,18 @@ def _slides(machine: Machine, interface: Interface, touches: list[Contact]) -> I
         beside = tuple(wall for wall in walls if np.abs(wall.normals @ direction).max() < ALONG)
         along = tuple(rod for rod in rods if rod.row.line.is_parallel(direction))
         sides = len(distinct(np.vstack([np.zeros((0, 3)), *(wall.normals for wall in beside)]), 0.5))
-        if along or sides > 1:
+        if along or (sides > 1 and not _is_one_ball(beside)):
             points = [rod.centre[None] for rod in along[:1]] or [wall.points for wall in beside]
             line = Line(extent(np.vstack(points))[0], direction)
             found.append((4 * len(along) + sides, Slide(machine, interface, line, beside, along)))
     found.sort(key=lambda entry: -entry[0])
     yield from (slide for _, slide in found[:_MOST_SLIDES])
+
+
+def _is_one_ball(walls: Sequence[Contact]) -> bool:
+    """It would roll along any groove, and guides nothing."""
+    faces = [set(zip(wall.parts, wall.features, strict=True)) for wall in walls]
+    return any(part.surfaces.kind[face] == SPHERE for part, face in set.intersection(*faces))
 
 
 def _slots(machine: Machine, interface: Interface, touches: list[Contact]) -> Iterator[Slot]:

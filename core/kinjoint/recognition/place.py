@@ -17,9 +17,12 @@ from kinjoint.solids.drives.racks import Rack
 from kinjoint.solids.drives.teeth import Wheel
 from kinjoint.solids.guides import blocked_turns
 from kinjoint.solids.parts import Part
+from kinjoint.solids.seats import Seat
 from kinjoint.solids.touching.contact import Contact
 
 Ends = tuple[Link, Link]
+# In radians: a rim that covers less has a piece cut out.
+_RELIEVED = 6.0
 
 
 class Chain:
@@ -152,6 +155,8 @@ class Place:
         """As it turns, a curved face of it bears on a link that has a joint of its own, as that of a cam does."""
         if not isinstance(turn := self.reading, Turn):
             return False
+        if turn.row and any(self._locks(seat, link) for seat in turn.row.seats):
+            return True
         for other, contacts in self.chain.on_curves(link).items():
             is_mover = (
                 other not in self.ends and other not in self.chain.joints_of[link] and self.chain.joints_of[other]
@@ -159,6 +164,15 @@ class Place:
             if is_mover and blocked_turns(contacts, turn.line.point, turn.line.direction):
                 return True
         return False
+
+    def _locks(self, seat: Seat, link: Link) -> bool:
+        """A disc with a relief lies in a hollow of a wheel beside it, which it frees once in each turn."""
+        disc, wheel = (self.chain.link_of.get(part) for part in seat.parts)
+        if seat.kind != "saddle" or disc is not link or wheel is None or wheel in self.ends:
+            return False
+        hinges = (self.chain.joints_of[wheel].get(end) for end in self.ends if end is not link)
+        is_beside = any(isinstance(hinge, Turn) and hinge.line.radii(seat.line.point) > seat.radius for hinge in hinges)
+        return is_beside and seat.parts[0].surfaces.arc[seat.features[0]] < _RELIEVED
 
     def _is_to_grow(self, link: Link) -> bool:
         row = getattr(self.reading, "row", None)

@@ -73,8 +73,9 @@ def by_weighing(survey: Survey, choices: Choices) -> Assembly:
     names = joint_names(mechanism, unanswered, list(_rulings(survey, choices)))
     drawn = Drawn(lambda: survey.distinct)
     jointed = Assembly(bodies_of(mechanism), constraints_of(mechanism, names), source="contacts", _drawn=drawn)
-    assembly = with_cams(jointed, mechanism) if choices.uses("cams") else jointed
-    return replace(assembly, warnings=tuple(remarks(mechanism, assembly)), questions=questions(choice, names, assembly))
+    assembly = with_cams(jointed, mechanism, choices) if choices.uses("cams") else jointed
+    asked = questions(choice, names, assembly, choices)
+    return replace(assembly, warnings=tuple(remarks(mechanism, assembly)), questions=asked)
 
 
 def _rulings(survey: Survey, choices: Choices) -> dict[frozenset[Part], Ruling]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import shlex
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Literal
 
@@ -165,7 +165,9 @@ class Explanation:
         shared = {"Joints": self._joints(), "Couplings": [text for text, _ in self.couplings()]}
         if analysis.assembly.source == "contacts":
             head.append(self._machine())
-            asked = [line for question in analysis.questions for line in _asked(question)]
+            bodies, ids = analysis.assembly.bodies, self.labels.keys()
+            names = {b.id: b.label if self.labels[b.id] == b.label and b.label not in ids else b.id for b in bodies}
+            asked = [line for question in analysis.questions for line in _asked(question, names)]
             sections = {
                 "Links": self._links(),
                 "Questions": asked,
@@ -232,11 +234,12 @@ class Explanation:
         return moving
 
 
-def _asked(question: Question) -> Iterator[str]:
+def _asked(question: Question, names: Mapping[str, str]) -> Iterator[str]:
     yield question.message
     for option in question.options:
         how = "This is assumed. To confirm it" if option.chosen else "If so"
-        yield f"  {option.label}, and the mobility is {option.mobility}. {how}: {shlex.join(option.arguments)}"
+        typed = (word for *parts, kind in option.pairs for word in ("--pair", *map(names.__getitem__, parts), kind))
+        yield f"  {option.label}, and the mobility is {option.mobility}. {how}: {shlex.join(typed)}"
 
 
 def _rules(joint: Joint) -> list[str]:

@@ -14,8 +14,8 @@ from kinjoint.rigidity.blocks import Block, split_blocks
 from kinjoint.rigidity.framework import Framework
 from kinjoint.rigidity.system import System
 
-# Unit-free, and of no special value.
-_SLOPE, _BEND = 0.73, 0.41
+# The slope and the bend of a stand-in, unit-free.
+_LEAST, _MOST = (0.5, 0.2), (1.0, 0.5)
 
 
 class LawSystem(System):
@@ -36,10 +36,10 @@ class LawSystem(System):
         count = len(self.equations.owners)
         self._leaders = np.arange(count - len(rows), count, 2)
         scales = self._row_scale[self._leaders + 1] / self._row_scale[self._leaders]
-        self._slopes = np.array(
-            [law.ratio * scale if law.ratio else _SLOPE for law, scale in zip(laws, scales, strict=True)]
-        )
-        self._bends = np.array([0.0 if law.ratio else _BEND for law in laws])
+        # Two laws with one stand-in would make their followers one rigid part.
+        slopes, bends = np.random.default_rng(0).uniform(_LEAST, _MOST, (len(laws), 2)).T
+        ratios = np.array([law.ratio or 0.0 for law in laws])
+        self._slopes, self._bends = np.where(ratios, ratios * scales, slopes), np.where(ratios, 0.0, bends)
         into = np.arange(count)
         into[self._leaders] += 1
         self._fold = scipy.sparse.csr_matrix((np.ones(count), (into, np.arange(count))), shape=(count, count))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from weakref import WeakKeyDictionary
 
@@ -12,7 +12,8 @@ from scipy.spatial import KDTree
 from kinjoint.geometry.roundness import fills_circle
 from kinjoint.geometry.transforms import Array, frame_along, norm, reject
 from kinjoint.solids.facets import labelled, members_of
-from kinjoint.solids.features import CONE, CYLINDER, Features
+from kinjoint.solids.features import CONE, CYLINDER, FREEFORM, Features
+from kinjoint.solids.helices import thread_about
 from kinjoint.solids.parts import Part
 
 # A fillet is a quarter of a circle, and marks no axis.
@@ -75,7 +76,7 @@ class ShapeAxes:
         lines = np.c_[feet, np.einsum("ij,ik->ijk", along, along).reshape(-1, 9) / 4]
         pairs = KDTree(lines).query_pairs(_COAXIAL, output_type="ndarray") if len(chosen) else np.zeros((0, 2), int)
         groups = members_of(labelled(len(chosen), pairs)) if len(chosen) else []
-        self.axes = [_axis(features, chosen[group]) for group in groups]
+        self.axes = [_with_crest(features, _axis(features, chosen[group])) for group in groups]
         ends = np.array([(axis.spans.min(), axis.spans.max()) for axis in self.axes]).reshape(-1, 2)
         self.directions = np.array([axis.direction for axis in self.axes]).reshape(-1, 3)
         self.middles = np.array([axis.point for axis in self.axes]).reshape(-1, 3)
@@ -94,6 +95,23 @@ def _axis(features: Features, chosen: Array) -> Axis:
     return Axis(
         *(point, direction, chosen, radius, surfaces.sense[chosen], surfaces.arc[chosen], spans),
         *(features.vertices, features.mass[1]),
+    )
+
+
+def _with_crest(features: Features, axis: Axis) -> Axis:
+    """A thread that is swept as a whole has no cylinder on it. Its crest still lies in its nut as a shaft does."""
+    (flanks,) = np.nonzero(features.surfaces.kind == FREEFORM)
+    is_central = norm(reject(axis.centroid - axis.point, axis.direction)) < axis.radius.max()
+    if not (len(flanks) and is_central and (thread := thread_about(features, axis.point, axis.direction))):
+        return axis
+    (low, high), crest = thread.span, thread.radii[1]
+    is_beside = np.minimum(axis.spans[:, 1], high) - np.maximum(axis.spans[:, 0], low) > abs(thread.lead) / 2
+    around = axis.profile[0][(axis.profile[1] > low + (high - low) / 4) & (axis.profile[1] < high - (high - low) / 4)]
+    if (is_beside & (axis.sense > 0)).any() or around.max(initial=0.0) > 1.05 * crest:
+        return axis
+    row = {"features": flanks[0], "radius": crest, "sense": 1, "arc": 2 * np.pi, "spans": thread.span}
+    return replace(
+        axis, **{name: np.concatenate([getattr(axis, name), np.array([value])]) for name, value in row.items()}
     )
 
 

@@ -78,13 +78,15 @@ class MotionTools(QtWidgets.QWidget):
         self._record(f"draw_trace(motion, {bodies[0]!r}, {tuple(saved.round(9).tolist())!r})")
 
     def clashes(self) -> None:
-        if (clash := self._record("first_clash(motion)", "clash")) is None:
-            return self.player.status.setText(translate("KinJoint", "No parts run into each other."))
+        clash = self._record("first_clash(motion)", "clash")
         if self.stop_at_clash.isChecked():
             self.player.load(stopped_at(self.player.motion, clash))
-        self.player.scrubber.setValue(int(np.searchsorted(self.player.motion.time, clash.time)))
-        self.player.select(clash.bodies)
-        self.player.status.setText(clash.message)
+        lines = [] if clash else [translate("KinJoint", "No parts run into each other.")]
+        if found := clash or self._record("least_clearance(motion)", "clearance"):
+            self.player.scrubber.setValue(int(np.searchsorted(self.player.motion.time, found.time)))
+            self.player.select(found.bodies)
+            lines.append(found.message)
+        self.player.status.setText(" ".join(lines))
 
     def plot(self) -> None:
         with tempfile.TemporaryDirectory() as folder:

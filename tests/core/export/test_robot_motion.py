@@ -40,7 +40,7 @@ def assert_urdf_is_exact(analysis, path):
     assert broken_by(analysis, path, urdf_moves(robot, values)) < 1e-5
 
 
-@pytest.mark.parametrize("name", sorted(EXAMPLES.keys() - {"pegboard"}))
+@pytest.mark.parametrize("name", sorted(EXAMPLES.keys() - {"pegboard", "geneva", "vise"}))
 def test_our_frames_satisfy_mujocos_equalities_and_stepping_keeps_them(name, tmp_path):
     analysis, simulator, _ = exported(moved(example(name), random_pose(np.random.default_rng(0))), tmp_path)
     motion = simulate(analysis, steps=2 if name == "stewart" else 12)

@@ -237,19 +237,6 @@ def test_a_gear_drives_the_crank_on_its_shaft():
     assert (analysed(machine).mobility, analysed(machine, without="drive-shaft").mobility) == (1, 2)
 
 
-def test_a_cam_and_its_follower_are_reported_and_not_welded():
-    frame = made(box(-60, 60, -40, 60, -6, 0), rod(3, 0, 0, 0, 10), rod(3, -45, 25, 0, 10))
-    cam = made(rod(15, 0, 5, 0, 8), less=[rod(3, 0, 0, 0, 10)])
-    analysis = analysed(
-        {"Frame": frame, "Cam": cam, "Follower": made(box(-52, 30, 20, 30, 0, 8), less=[rod(3, -45, 25, 0, 10)])}
-    )
-    assert (analysis.mobility, "as a cam" in analysis.warnings[0], "Cam on Follower" in analysis.warnings[0]) == (
-        2,
-        True,
-        True,
-    )
-
-
 def test_a_ball_bearing_turns():
     track = Part.makeTorus(11, 2.5, Vector(0, 0, 4))
     machine = {

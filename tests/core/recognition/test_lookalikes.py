@@ -71,7 +71,7 @@ def test_a_slot_with_an_open_end_is_a_guess(start, is_open):
     analysis = analysed(
         geneva(box(start, 45, -3, 3, 0, 20), made(link((0, 0), (38, 0), 0, 5, 14), rod(3, 38, 0, 5, 10)))
     )
-    assert (analysis.mobility, any("Geneva" in warning for warning in analysis.warnings)) == (1, is_open)
+    assert (analysis.mobility, any("open at its end" in warning for warning in analysis.warnings)) == (1, is_open)
     assert any(joint.guess for joint in analysis.joints) == is_open
 
 

@@ -1,5 +1,6 @@
 """Ratios and senses of racks, worms, screws and belts, with random sizes and poses, against closed forms."""
 
+import itertools
 import math
 
 import FreeCAD
@@ -7,32 +8,20 @@ import numpy as np
 import Part
 import pytest
 
-import kinjoint_wb
+from driving import Driven
 from intent import analysed
-from kinjoint import Choices, Driver, KinJointError
-from machines import X, Z, box, document_of, gear, made, prism, rod, shifted, turned
-from workshop import at
+from kinjoint import Choices, KinJointError
+from machines import X, Z, box, gear, link, made, prism, rod, shifted, turned
 
 SEEDS = range(2)
 
 
 def driven(machine, seed, driver, follower, angle=0.5):
     """The follower's move in the machine's own axes, for each radian of the driver about z."""
-    document, pose = document_of(machine), at(*np.random.default_rng(seed).uniform(-90, 90, 6))
-    for part in document.Objects:
-        part.Placement = pose * part.Placement
-    analysis = kinjoint_wb.analyze(document)
-    assert analysis.mobility == 1
-    held = analysis.rigid_groups[0]
-    (joint,) = (j for j in analysis.joints if j.type == "revolute" and driver in j.bodies and set(j.bodies) & set(held))
-    motion, matrix = (
-        kinjoint_wb.simulate(analysis, Driver.between(joint.name, 0, angle), steps=4),
-        np.reshape(pose.toMatrix().A, (4, 4)),
-    )
-    first, second = (np.linalg.inv(matrix) @ motion.moves(name)[-1] @ matrix for name in (driver, follower))
-    turn = math.atan2(first[1, 0], first[0, 0])
-    spin = np.array([second[2, 1], second[0, 2], second[1, 0]])
-    return np.arcsin(spin) / turn, second[:3, 3] / turn
+    running = Driven(machine, seed)
+    running.run(driver, 0, angle, steps=4)
+    move = running.moves(follower)[-1]
+    return np.arcsin([move[2, 1], move[0, 2], move[1, 0]]) / angle, move[:3, 3] / angle
 
 
 def rack(teeth, module=2.0):
@@ -129,3 +118,45 @@ def test_a_ring_gear_turns_with_its_pinion_and_is_called_no_belt():
     machine = {"Pinion": gear(14, 26), "Ring": ring}
     assert driven(machine, 0, "Pinion", "Ring")[0] == pytest.approx([0, 0, 14 / 40], abs=1e-6)
     assert "belt" not in str(analysed(machine))
+
+
+def sprocket(teeth, x, pitch=12.7):
+    radius = pitch / 2 / math.sin(math.pi / teeth)
+    seats = radius * np.exp(1j * math.tau * np.arange(teeth) / teeth)
+    return made(
+        rod(radius + 2, x, 0, 0, 4), less=[rod(4.05, x, 0, 0, 4), *(rod(4, x + p.real, p.imag, 0, 4) for p in seats)]
+    )
+
+
+def posts(*places):
+    return made(box(-60, places[-1] + 60, -60, 60, -9, -3), *(rod(4, x, 0, -3, 12) for x in places))
+
+
+def test_a_chain_that_is_drawn_link_by_link_turns_its_sprockets_by_their_teeth():
+    small, large, apart = 9, 16, 130
+    radii = [12.7 / 2 / math.sin(math.pi / teeth) for teeth in (small, large)]
+    around = np.exp(1j * np.linspace(0, math.tau, 720))
+    outline = np.where((radii[1] - radii[0]) + apart * around.real > 0, apart + radii[1] * around, radii[0] * around)
+    along = np.r_[0, np.cumsum(abs(np.diff(outline)))]
+    pins = np.interp(np.linspace(0, along[-1], 2 * round(along[-1] / 25.4) + 1), along, outline)
+    plate = made(link((0, 0), (12.7, 0), 4.2, 5.2, 9), rod(3.8, 0, 0, -1, 4.2))
+    machine = {"Frame": posts(0, apart), "Small": sprocket(small, 0), "Large": sprocket(large, apart)}
+    for number, (start, end) in enumerate(itertools.pairwise(pins)):
+        placed = turned(plate, Z, math.degrees(np.angle(end - start)))
+        machine[f"Link{number}"] = shifted(placed, start.real, start.imag, 1.0 * (number % 2))
+    assert driven(machine, 0, "Small", "Large")[0] == pytest.approx([0, 0, small / large], abs=1e-6)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_two_pulleys_with_no_belt_are_a_question_whose_answer_couples_them(seed):
+    radii = np.random.default_rng(seed).uniform((12, 25), (18, 40))
+    machine = {"Frame": posts(0, 120)}
+    for name, radius, x in zip(("Small", "Large"), radii, (0, 120), strict=True):
+        flanges = [rod(radius + 3, x, 0, z, z + 1) for z in (-3, 8)]
+        machine[name] = made(rod(radius, x, 0, -3, 9), *flanges, less=[rod(4.05, x, 0, -3, 9)])
+    (question,) = (each for each in analysed(machine).questions if "belt" in each.message)
+    assert [option.mobility for option in question.options] == [2, 1]
+    assert not any("belt" in each.message for each in analysed(machine, pairs=question.options[0].pairs).questions)
+    belted = Driven(machine, seed, pairs=question.options[1].pairs)
+    turns = belted.run("Small", 0, 2)
+    assert belted.turns("Large") == pytest.approx(turns * radii[0] / radii[1], rel=1e-3, abs=1e-9)

@@ -79,3 +79,13 @@ def test_a_copy_made_without_the_gui_has_the_colours_of_an_older_file_and_of_a_s
 
 def test_a_question_is_answered_from_the_panel(play):
     play("contacts.answer")
+
+
+@needs_assembly
+def test_joints_and_parts_are_coupled_from_the_panel(play):
+    play("couplings.couple")
+
+
+@needs_assembly
+def test_a_joints_row_gives_its_travel(play):
+    play("couplings.travel")

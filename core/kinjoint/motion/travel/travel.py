@@ -239,7 +239,9 @@ class _Surveyor:
                 best = max(
                     found, best, key=lambda end: (round(sense * end.value / self._unit(name), 6), bool(end.where))
                 )
-            ends.append(best)
+            ends.append(
+                best._replace(value=sense * min(sense * best.value, abs(bound.value))) if not bound.where else best
+            )
         return Travel(own.drive, *ends)
 
 

@@ -38,7 +38,8 @@ def _turn_as_one(passing: Passing, place: Place) -> bool:
         mine, theirs = place.further(own), place.further(other)
         pairs = [(joint, theirs.get(end)) for end, joint in mine.items()]
         if pairs and all(
-            isinstance(a, Turn) and isinstance(b, Turn) and a.line.holds(b.line, a.radius / 4) for a, b in pairs
+            isinstance(a, Turn) and isinstance(b, Turn) and a.line.holds(b.line, min(a.radius, b.radius) / 10)
+            for a, b in pairs
         ):
             return not any(pivot.fits for pivot in passing.others)
     return False

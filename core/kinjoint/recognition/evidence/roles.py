@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from kinjoint.geometry.transforms import cross, norm
+from kinjoint.geometry.transforms import apply, cross, invert, norm
 from kinjoint.recognition.evidence.base import evidence, ramp
 from kinjoint.recognition.evidence.names import is_named
 from kinjoint.recognition.evidence.turning import face_to_face, on_balls
@@ -155,11 +155,21 @@ def on_a_turning_shaft(slide: Slide, place: Place) -> float:
     """The guide is a shaft that turns, so its flats or its key are there to drive a hub."""
     carried = (joint for link in place.ends for end, joint in place.further(link).items() if end.size > link.size / 2)
     turns = [joint for joint in carried if isinstance(joint, Turn)]
-    lines = [turn.line for turn in turns if slide.walls or len(slide.rods) > 1]
+    lines = [turn.line for turn in turns if len(slide.rods) > 1 or _walls_are_on(slide, turn)]
     meshing = (own for part, pairs in slide.machine.gears.items() for own, _ in pairs if isinstance(own, Wheel))
     lines += [wheel.axis for wheel in meshing if any(wheel.part in link.parts for link in place.ends)]
     guides = [Line(rod.centre, slide.line.direction) for rod in slide.rods] or [slide.line]
     return float(all(any(line.holds(guide, slide.width / 2) for line in lines) for guide in guides))
+
+
+def _walls_are_on(slide: Slide, turn: Turn) -> bool:
+    """Flats lie around a shaft, and a key close to it. A rail that runs beside a screw does neither."""
+    if not slide.walls:
+        return False
+    x, y, _ = apply(invert(turn.line.frame), np.vstack([wall.points for wall in slide.walls])).T
+    angles, pivots = np.sort(np.arctan2(y, x)), (*slide.rods, *turn.pivots)
+    is_around = np.diff(np.r_[angles, angles[0] + 2 * np.pi]).max() < np.pi
+    return bool(is_around or np.hypot(x, y).min() < 1.5 * max((pivot.radius for pivot in pivots), default=np.inf))
 
 
 @evidence("slide")

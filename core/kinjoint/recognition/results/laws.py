@@ -9,15 +9,16 @@ from dataclasses import replace
 
 from kinjoint.model.assembly import Assembly
 from kinjoint.model.constraint import RULE
+from kinjoint.recognition.choices import Choices
 from kinjoint.recognition.joints import Mechanism
 from kinjoint.recognition.results.reasons import OPEN_SLOT
 from kinjoint.recognition.transmissions.cams import CamFinder
 from kinjoint.rigidity.analyze import analyze
 
 
-def with_cams(assembly: Assembly, mechanism: Mechanism) -> Assembly:
+def with_cams(assembly: Assembly, mechanism: Mechanism, choices: Choices) -> Assembly:
     """A pin that leaves its slot in the course of a turn, as that of a Geneva drive does, makes a law and no joint."""
-    choices, pairs = mechanism.machine.choices, mechanism.machine.found.pairs.values()
+    pairs = mechanism.machine.found.pairs.values()
     spared = [[assembly.body(name).id for name in pair[:2]] for pair in choices.pairs]
     # Teeth that the user does not want read as gears are no cams either.
     spared += [[part.body.id for part in pair.parts] for pair in pairs if pair.meshing and not choices.uses("gears")]

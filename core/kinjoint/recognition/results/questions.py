@@ -14,6 +14,7 @@ from kinjoint.model.constraint import RULE
 from kinjoint.model.law import STRUCK
 from kinjoint.model.question import Option, Question, Sketched, with_fewer_freedoms
 from kinjoint.recognition.alternatives import Change, Choice
+from kinjoint.recognition.choices import Choices
 from kinjoint.recognition.joints import Bond, Mechanism
 from kinjoint.recognition.transmissions.leads import lead_of
 from kinjoint.recognition.transmissions.pulleys import unbelted
@@ -41,7 +42,7 @@ _LABELS = {
 }
 
 
-def questions(choice: Choice, names: Mapping[Bond, str], assembly: Assembly) -> tuple[Question, ...]:
+def questions(choice: Choice, names: Mapping[Bond, str], assembly: Assembly, choices: Choices) -> tuple[Question, ...]:
     """A law that was measured over its whole course settles the joints and the parts that it is about."""
     best, laws = choice.mechanism, assembly.laws
     link_of = {part.body.id: link for part, link in best.outcome.link_of.items()}
@@ -52,7 +53,7 @@ def questions(choice: Choice, names: Mapping[Bond, str], assembly: Assembly) -> 
     choice = replace(choice, others=list(itertools.compress(choice.others, is_open)))
     fewer = best.mobility - analyze(assembly).mobility if laws else 0
     asked = (with_fewer_freedoms(question, fewer) for question in _asked(choice, names))
-    belts = _about_belts(best, assembly, best.mobility - fewer)
+    belts = _about_belts(best, assembly, choices, best.mobility - fewer)
     return (*_about_laws(assembly, best.mobility - fewer), *asked, *belts)[:_MOST]
 
 
@@ -121,8 +122,8 @@ def _about_screws(choice: Choice, names: Mapping[Bond, str]) -> Iterator[Questio
         yield _question(f"Is {rod} a screw, and of what pitch? No thread is drawn on it.", answers, names)
 
 
-def _about_belts(mechanism: Mechanism, assembly: Assembly, mobility: int) -> Iterator[Question]:
-    answered = [{assembly.body(name).id for name in pair[:2]} for pair in mechanism.machine.choices.pairs]
+def _about_belts(mechanism: Mechanism, assembly: Assembly, choices: Choices, mobility: int) -> Iterator[Question]:
+    answered = [{assembly.body(name).id for name in pair[:2]} for pair in choices.pairs]
     for pulleys in unbelted(mechanism):
         first, second = (pulley.part.body for pulley in pulleys)
         options = (

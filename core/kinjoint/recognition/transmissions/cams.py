@@ -166,7 +166,7 @@ class CamFinder:
         """Unasked, two links are tried only if they touch, or if one that can go round would strike the other."""
         if repeats and self._stops(carrier, leader) != _ENDLESS:
             return False
-        if _touch(sides, self._size(leader, follower)):
+        if _are_within(sides, 2 * TOUCHING * self._size(leader, follower)):
             return True
         # A forearm that would strike the base does not drive it.
         is_an_end = repeats and len(self._arms[follower.link]) <= 2 and self._carries(carrier, leader, follower)
@@ -207,7 +207,7 @@ class CamFinder:
         name = next(name for number in itertools.count(1) if (name := f"Cam{number}") not in taken)
         ends = self._coordinate(cam.leader), self._coordinate(cam.follower)
         evidence = (RULE + rule, *[RULE + SPRUNG] * course.is_sprung)
-        evidence += (RULE + STRUCK,) * (rule == "cams" and not _touch(cam.parts, cam.size))
+        evidence += (RULE + STRUCK,) * (rule == "cams" and not _are_within(cam.parts, TOUCHING * cam.size))
         law = Law(name, *ends, smooth_table(course, cam.unit), course.repeats, _touching(cam), evidence)
         held = {arm.joint.name: "prismatic" if arm.slides else "revolute" for arm in (cam.leader, cam.follower)}
         constraints = tuple(
@@ -233,8 +233,8 @@ class CamFinder:
         return Coordinate(arm.joint.name, arm.bodies, (first, second), arm.slides)
 
 
-def _touch(sides: tuple[list[Posed], ...], size: float) -> bool:
-    seen, reach = ((a, b, invert(b.matrix) @ a.matrix) for a, b in itertools.product(*sides)), 2 * TOUCHING * size
+def _are_within(sides: tuple[list[Posed], ...], reach: float) -> bool:
+    seen = ((a, b, invert(b.matrix) @ a.matrix) for a, b in itertools.product(*sides))
     return any(gap(skin_of(a.part), skin_of(b.part), at, reach) < reach for a, b, at in seen)
 
 

@@ -62,6 +62,7 @@ class Encounter:
         masks = [np.any(column, axis=0) for column in zip(*kept, strict=True)]
         self._moving, self._still = moving.only(*masks[:2]), Facing(still.only(*masks[2:]), self._turns)
         self.can_meet = bool(len(self._moving.corners) and len(self._still.corners))
+        self._speed = float(leader.speeds(self._moving.points).max(initial=0.0))
         points = apply(follower.frame, self._still.points)
         self.arm = float(np.median(follower.speeds(points))) if len(points) else 1.0
 
@@ -115,6 +116,12 @@ class Encounter:
             guess = path + slope * step
             low, high, arm = self.bounds(value + step, guess, (rows[-1][2] - rows[-1][1]) * arm < TIGHT * self.size)
             found = self._pushed(path, low, high, arm) if not held else low if held > 0 else high
+            before, now = (path - rows[-1][1], rows[-1][2] - path), (guess - low, high - guess)
+            gone = (old * arm < TIGHT * self.size < new * arm / 2 for old, new in zip(before, now, strict=True))
+            # A pin that has jumped into a wall no longer sees it.
+            if any(gone) and abs(step) * self._speed > _SUNK * self.size / 2:
+                step /= 2
+                continue
             is_lost = held == 0 and (high - low) * arm > 2 * TIGHT * self.size
             if (
                 is_lost

@@ -5,13 +5,7 @@ import FreeCADGui
 from PySide import QtGui
 
 import machines
-from screen import answer_dialog, choose, click, frame_all, panel, screenshot, settle
-
-
-def pick(button, text):
-    (action,) = (action for action in button.menu().actions() if action.text().startswith(text))
-    action.trigger()
-    settle(1)
+from screen import answer_dialog, choose, click, frame_all, panel, pick, screenshot, settle
 
 
 def overrule():
