@@ -54,7 +54,7 @@ def test_a_typed_coupling_is_stored_in_the_copy_and_in_the_model(cli, tmp_path):
         found = report(cli, "analyze", file)
         (slide,) = (joint for joint in found["joints"] if joint["name"] == "Slider1")
         assert (found["mobility"], slide["travel"]) == (1, pytest.approx([0, 7], abs=1e-3))
-    assert "Couple two of their joints" in cli("analyze", "cam.FCStd", "--pair", "Frame", "Cam", "cam", status=2).stderr
+    assert "make no cam" in cli("analyze", "cam.FCStd", "--pair", "Frame", "Cam", "cam", status=2).stderr
 
 
 def test_a_stored_coupling_whose_joint_is_gone_is_listed_as_ignored():

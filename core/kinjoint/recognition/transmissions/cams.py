@@ -20,7 +20,7 @@ from kinjoint.geometry.transforms import Array, apply, invert
 from kinjoint.model.assembly import Assembly
 from kinjoint.model.constraint import RULE
 from kinjoint.model.law import SPRUNG, STRUCK, Coordinate, Law
-from kinjoint.recognition.transmissions.arms import Arm, arms_of, is_roller
+from kinjoint.recognition.transmissions.arms import Arm, arms_of, is_roller, line_of
 from kinjoint.recognition.transmissions.courses import TOUCHING, Course, cut_to, limited_run, smooth_table, whole_turn
 from kinjoint.rigidity.analysis import Analysis, group_numbers
 from kinjoint.rigidity.framework import build_framework
@@ -33,6 +33,8 @@ from kinjoint.solids.distances.stops import first_stop, stops
 from kinjoint.solids.drives.channels import Encounter
 
 _ROUGH_STEPS, _STEPS = 48, 180
+# As a share of the size: the farthest apart that the two axes of an eccentric lie.
+_ECCENTRIC = 0.05
 _ENDLESS = (-math.inf, math.inf)
 
 
@@ -139,7 +141,11 @@ class CamFinder:
                 must_touch or self._may_drive(carrier, leader, follower, sides, repeats)
             ):
                 continue
-            if (encounter := Encounter(leader.way, follower.way, sides, self._size(one, other), fine=False)).can_meet:
+            size = self._size(one, other)
+            # The lobes of a disc on an eccentric may be shallower than the facets of a coarse mesh.
+            is_eccentric = not (one.slides or other.slides) and line_of(one).holds(line_of(other), _ECCENTRIC * size)
+            is_eccentric = is_eccentric and not line_of(one).holds(line_of(other), 1e-3 * size)
+            if (encounter := Encounter(leader.way, follower.way, sides, size, fine=is_eccentric)).can_meet:
                 if repeats:
                     course = whole_turn(encounter, _ROUGH_STEPS, _ENDLESS, must_touch)
                 else:
