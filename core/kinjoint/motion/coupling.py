@@ -12,6 +12,7 @@ import numpy as np
 
 from kinjoint.errors import KinJointError
 from kinjoint.geometry.pose import Pose
+from kinjoint.geometry.transforms import norm
 from kinjoint.model.assembly import Assembly, Ignored
 from kinjoint.model.constraint import RULE
 from kinjoint.model.coupling import Coupling
@@ -24,7 +25,7 @@ from kinjoint.motion.planning.guards import amount
 from kinjoint.recognition.choices import NO_JOINTS, Choices
 from kinjoint.rigidity.analyze import analyze
 from kinjoint.rigidity.framework import build_framework
-from kinjoint.rigidity.motion_space import MotionSpace
+from kinjoint.rigidity.motion_space import MotionSpace, are_independent
 
 # As a share of its stroke: a follower that is saved further off its table is worth a warning.
 _OFF_TABLE = 0.005
@@ -43,9 +44,10 @@ def coupled(
     for coupling in [couplings] if isinstance(couplings, Coupling) else couplings:
         law, warnings = _law(mechanism, coupling, assembly)
         so_far = replace(mechanism.analysis.assembly, laws=assembly.laws)
-        if not (space := MotionSpace(build_framework(so_far))).are_independent(law):
+        leading, following = map(MotionSpace(build_framework(so_far)).rates, (law.leader, law.follower))
+        if not are_independent(leading, following):
             # Make assembly writes a ratio as a joint, and the stored coupling then says nothing new.
-            if law.ratio and space.obeys(law):
+            if law.ratio and norm(following - law.ratio * leading) < 1e-6 * norm(following):
                 continue
             raise KinJointError(
                 f"'{coupling.leader}' and '{coupling.follower}' already move together, so a coupling would lock them. "

@@ -7,12 +7,12 @@ That one small set serves every pair: a relative twist is the difference of two 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
+from kinjoint.geometry.pose import matrices
 from kinjoint.geometry.transforms import Array, adjoint, identities, invert, norm, twist_basis, unit
-from kinjoint.model.law import Law, gauge_rows
+from kinjoint.model.law import Coordinate, gauge_rows
 from kinjoint.rigidity.blocks import Block
 from kinjoint.rigidity.equations import Equations
 from kinjoint.rigidity.explore import BlockMotion, explore
@@ -105,28 +105,25 @@ class MotionSpace:
         noise = np.where(one_block, self._own_noise[inner], self._total_noise[[first, second]].max(axis=0))
         return length, np.maximum(noise, _LEAST_NOISE)
 
-    def are_independent(self, law: Law) -> bool:
-        """Whether each of its two joints can move while the other stands still. It need not be the framework's."""
-        rates = self._rates(law)
-        return bool(norm(rates).min() > 1e-9 and np.linalg.svd(unit(rates), compute_uv=False)[1] > 1e-3)
-
-    def obeys(self, law: Law) -> bool:
-        """Whether its two joints move by its constant ratio already."""
-        leading, following = self._rates(law)
-        return bool(norm(following - (law.ratio or 0.0) * leading) < 1e-6 * norm(following))
-
-    def _rates(self, law: Law) -> Array:
-        """Of its leader and its follower, in each of the motions at rest."""
-        bodies, frames = (each[0] for each in replace(self.framework, laws=(law,)).gauges())
-        nodes, slides = self.framework.nodes[bodies], (law.leader.slide, law.follower.slide)
-        wrenches = Equations(list(map(gauge_rows, slides)), frames).evaluate(self.moves[0, nodes] @ frames)[1]
-        rates = np.einsum("ci,cij->cj", wrenches, self.twists[0, nodes[:, 1]] - self.twists[0, nodes[:, 0]])
-        return rates * (self.group[nodes[:, 0]] != self.group[nodes[:, 1]])[:, None]
+    def rates(self, of: Coordinate) -> Array:
+        """How fast it changes in each of the motions at rest. It need not be one of the framework's."""
+        framework = self.framework
+        bodies = [next(index for index, each in enumerate(framework.bodies) if each.id == body) for body in of.bodies]
+        nodes, frames = framework.nodes[bodies], (framework.poses[bodies] @ matrices(of.frames))[None]
+        wrench = Equations([gauge_rows(of.slide)], frames).evaluate(self.moves[0, nodes] @ frames)[1][0]
+        moves = self.group[nodes[0]] != self.group[nodes[1]]
+        return wrench @ (self.twists[0, nodes[1]] - self.twists[0, nodes[0]]) * moves
 
     def relative(self, first: Array, second: Array, centres: Array, lengths: Array) -> Array:
         """Unit-free twists of each second node, as its first node sees them when brought back to rest."""
         seen = adjoint(invert(self.moves[:, first])) @ (self.twists[:, second] - self.twists[:, first])
         return np.linalg.inv(twist_basis(centres, lengths)) @ seen
+
+
+def are_independent(first: Array, second: Array) -> bool:
+    """Of two coordinates' `rates`: whether each can move while the other stands still."""
+    rates = np.array([first, second])
+    return bool(norm(rates).min() > 1e-9 and np.linalg.svd(unit(rates), compute_uv=False)[1] > 1e-3)
 
 
 def _first_equal(vectors: Array, tolerance: float) -> Array:

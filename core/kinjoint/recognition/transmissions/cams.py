@@ -19,13 +19,14 @@ from kinjoint.geometry.pose import Pose
 from kinjoint.geometry.transforms import Array, apply, invert
 from kinjoint.model.assembly import Assembly
 from kinjoint.model.constraint import RULE
+from kinjoint.model.kinds import COUPLINGS
 from kinjoint.model.law import SPRUNG, STRUCK, Coordinate, Law
 from kinjoint.recognition.transmissions.arms import Arm, arms_of, is_roller, line_of
 from kinjoint.recognition.transmissions.courses import TOUCHING, Course, cut_to, limited_run, smooth_table, whole_turn
 from kinjoint.rigidity.analysis import Analysis, group_numbers
 from kinjoint.rigidity.framework import build_framework
 from kinjoint.rigidity.link_solids import link_solids
-from kinjoint.rigidity.motion_space import MotionSpace
+from kinjoint.rigidity.motion_space import MotionSpace, are_independent
 from kinjoint.solids.distances.gaps import gap, least_gaps
 from kinjoint.solids.distances.paths import DEEP, first_meeting
 from kinjoint.solids.distances.skins import Posed, skin_of
@@ -61,6 +62,7 @@ class CamFinder:
         self.assembly, self._analysis, self._group = assembly, analysis, group_numbers(analysis.rigid_groups)
         self.parts, self._arms = link_solids(analysis), arms_of(analysis)
         self._space: MotionSpace | None = None
+        self._rates: dict[Arm, Array] = {}
         self._rollers: dict[Posed, Arm] = {}
         self._known_stops: dict[Arm, tuple[float, float]] = {}
         for link, own in list(self._arms.items()):
@@ -86,8 +88,8 @@ class CamFinder:
 
     def find_all(self, spared: Collection[frozenset[int]]) -> list[Cam]:
         """Whole turns come first, for what a cam drives may drive something else in its turn."""
-        near = {each: parts for each in self.neighbours if (parts := self._near(*each[1:]))}
-        near = {each: parts for each, parts in near.items() if frozenset((each[1].link, each[2].link)) not in spared}
+        wanted = (each for each in self.neighbours if frozenset((each[1].link, each[2].link)) not in spared)
+        near = {each: parts for each in wanted if self.is_free(*each[1:]) and (parts := self._near(*each[1:]))}
         busy, found = Counter(arm.link for each in near for arm in each[1:]), list[Cam]()
         for repeats in (True, False, False):
             for (carrier, *arms), parts in list(near.items()):
@@ -113,7 +115,9 @@ class CamFinder:
         self._space = self._space or MotionSpace(
             build_framework(replace(self.assembly, bodies=self._analysis.assembly.bodies))
         )
-        return self._space.are_independent(Law("", self._coordinate(one), self._coordinate(other), ((0, 0), (1, 1))))
+        for arm in {one, other} - self._rates.keys():
+            self._rates[arm] = self._space.rates(self._coordinate(arm))
+        return are_independent(self._rates[one], self._rates[other])
 
     def _near(self, one: Arm, other: Arm, share: float = TOUCHING) -> tuple[list[Posed], list[Posed]] | None:
         """The parts whose boxes meet as saved, or as either link turns."""
@@ -174,15 +178,19 @@ class CamFinder:
             return False
         if _are_within(sides, 2 * TOUCHING * self._size(leader, follower)):
             return True
-        # A forearm that would strike the base does not drive it.
-        is_an_end = repeats and len(self._arms[follower.link]) <= 2 and self._carries(carrier, leader, follower)
+        is_an_end = repeats and len(self._arms[follower.link]) <= 2 and self._may_strike(carrier, leader, follower)
         return is_an_end and first_stop(sides[0], sides[1], leader.way, math.tau).parts is not None
 
-    def _carries(self, carrier: int, *arms: Arm) -> bool:
-        """Is it nearer to the ground than they are?"""
-        graph = nx.Graph([tuple(map(self._group.get, c.bodies)) for c in self._analysis.assembly.constraints])
-        depths = nx.shortest_path_length(graph, 0) if 0 in graph else {}
-        return all(depths.get(arm.link, math.inf) > depths.get(carrier, 0) for arm in arms)
+    def _may_strike(self, carrier: int, leader: Arm, follower: Arm) -> bool:
+        """A forearm that would strike the base does not drive it, and the rocker of a linkage does not go round."""
+        depths = nx.shortest_path_length(self._joined, 0) if 0 in self._joined else {}
+        is_carried = all(depths.get(arm.link, math.inf) > depths.get(carrier, 0) for arm in (leader, follower))
+        return is_carried and {carrier, leader.link} in map(set, nx.bridges(self._joined))
+
+    @cached_property
+    def _joined(self) -> nx.Graph:
+        joints = (c for c in self._analysis.assembly.constraints if c.kind not in COUPLINGS)
+        return nx.Graph([pair for c in joints if len(set(pair := tuple(map(self._group.get, c.bodies)))) == 2])
 
     def _size(self, one: Arm, other: Arm) -> float:
         """That of the smaller link's largest part."""
@@ -228,7 +236,7 @@ class CamFinder:
             for body in assembly.bodies
         )
         self.assembly = replace(assembly, bodies=bodies, constraints=constraints, laws=(*assembly.laws, law))
-        self._space = None
+        self._space, self._rates = None, {}
         return cam
 
     def pose(self, body: str) -> Pose:
