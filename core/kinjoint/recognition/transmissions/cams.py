@@ -154,7 +154,8 @@ class CamFinder:
                     course = whole_turn(encounter, _ROUGH_STEPS, _ENDLESS, must_touch)
                 else:
                     course = limited_run(encounter, _ROUGH_STEPS // 2, must_touch)
-                if course:
+                is_dragged = course and repeats and not (course.is_guided or course.is_sprung or must_touch)
+                if course and not (is_dragged and not self._may_strike(carrier, leader, follower)):
                     yield Cam(carrier, leader, follower, sides, course, encounter.size, encounter.size / encounter.arm)
 
     def _measured(self, rough: Cam, must_touch: bool) -> Cam | None:
@@ -185,7 +186,7 @@ class CamFinder:
         """A forearm that would strike the base does not drive it, and the rocker of a linkage does not go round."""
         depths = nx.shortest_path_length(self._joined, 0) if 0 in self._joined else {}
         is_carried = all(depths.get(arm.link, math.inf) > depths.get(carrier, 0) for arm in (leader, follower))
-        return is_carried and {carrier, leader.link} in map(set, nx.bridges(self._joined))
+        return is_carried and not leader.joint.implied and {carrier, leader.link} in map(set, nx.bridges(self._joined))
 
     @cached_property
     def _joined(self) -> nx.Graph:
