@@ -62,6 +62,7 @@ class CamFinder:
         self.assembly, self._analysis, self._group = assembly, analysis, group_numbers(analysis.rigid_groups)
         self.parts, self._arms = link_solids(analysis), arms_of(analysis)
         self._space: MotionSpace | None = None
+        self._bearing: dict[tuple[Arm, Arm], bool] = {}
         self._rates: dict[Arm, Array] = {}
         self._rollers: dict[Posed, Arm] = {}
         self._known_stops: dict[Arm, tuple[float, float]] = {}
@@ -146,16 +147,14 @@ class CamFinder:
             ):
                 continue
             size = self._size(one, other)
-            # The lobes of a disc on an eccentric may be shallower than the facets of a coarse mesh.
-            is_eccentric = not (one.slides or other.slides) and line_of(one).holds(line_of(other), _ECCENTRIC * size)
-            is_eccentric = is_eccentric and not line_of(one).holds(line_of(other), 1e-3 * size)
-            if (encounter := Encounter(leader.way, follower.way, sides, size, fine=is_eccentric)).can_meet:
+            if (
+                encounter := Encounter(leader.way, follower.way, sides, size, fine=_is_eccentric(one, other, size))
+            ).can_meet:
                 if repeats:
                     course = whole_turn(encounter, _ROUGH_STEPS, _ENDLESS, must_touch)
                 else:
                     course = limited_run(encounter, _ROUGH_STEPS // 2, must_touch)
-                is_dragged = course and repeats and not (course.is_guided or course.is_sprung or must_touch)
-                if course and not (is_dragged and not self._may_strike(carrier, leader, follower)):
+                if course:
                     yield Cam(carrier, leader, follower, sides, course, encounter.size, encounter.size / encounter.arm)
 
     def _measured(self, rough: Cam, must_touch: bool) -> Cam | None:
@@ -175,12 +174,23 @@ class CamFinder:
         self, carrier: int, leader: Arm, follower: Arm, sides: tuple[list[Posed], ...], repeats: bool
     ) -> bool:
         """Unasked, two links are tried only if they touch, or if one that can go round would strike the other."""
-        if repeats and self._stops(carrier, leader) != _ENDLESS:
-            return False
-        if _are_within(sides, 2 * TOUCHING * self._size(leader, follower)):
-            return True
-        is_an_end = repeats and len(self._arms[follower.link]) <= 2 and self._may_strike(carrier, leader, follower)
-        return is_an_end and first_stop(sides[0], sides[1], leader.way, math.tau).parts is not None
+        if not self._bears_on(follower, leader, sides):
+            is_an_end = repeats and len(self._arms[follower.link]) <= 2 and self._may_strike(carrier, leader, follower)
+            if not is_an_end or first_stop(sides[0], sides[1], leader.way, math.tau).parts is None:
+                return False
+        return not repeats or self._stops(carrier, leader) == _ENDLESS
+
+    def _bears_on(self, follower: Arm, leader: Arm, sides: tuple[list[Posed], ...]) -> bool:
+        """Does the leader lie close in the follower's way? Two plates that only rub do not."""
+        if (follower, leader) not in self._bearing:
+            size = self._size(leader, follower)
+            points = np.vstack([apply(posed.matrix, posed.part.features.vertices) for posed in sides[1]])
+            far = 4 * TOUCHING * size / float(follower.way.speeds(points).mean())
+            self._bearing[follower, leader] = _are_within(sides, 2 * TOUCHING * size) and (
+                _is_eccentric(leader, follower, size)
+                or any(first_stop(sides[1], sides[0], follower.way, end).parts for end in (-far, far))
+            )
+        return self._bearing[follower, leader]
 
     def _may_strike(self, carrier: int, leader: Arm, follower: Arm) -> bool:
         """A forearm that would strike the base does not drive it, and the rocker of a linkage does not go round."""
@@ -246,6 +256,12 @@ class CamFinder:
     def _coordinate(self, arm: Arm) -> Coordinate:
         first, second = (self.pose(body).inverse() @ Pose.from_matrix(arm.way.frame) for body in arm.bodies)
         return Coordinate(arm.joint.name, arm.bodies, (first, second), arm.slides)
+
+
+def _is_eccentric(one: Arm, other: Arm, size: float) -> bool:
+    """The lobes of a disc on an eccentric may be shallower than the facets of a coarse mesh."""
+    is_near, is_coaxial = (line_of(one).holds(line_of(other), share * size) for share in (_ECCENTRIC, 1e-3))
+    return is_near and not (is_coaxial or one.slides or other.slides)
 
 
 def _are_within(sides: tuple[list[Posed], ...], reach: float) -> bool:

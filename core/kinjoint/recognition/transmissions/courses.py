@@ -28,7 +28,6 @@ class Course:
     repeats: bool
     is_sprung: bool
     gap: float = 0.0
-    is_guided: bool = False
 
 
 def whole_turn(encounter: Encounter, steps: int, stops: tuple[float, float], must_touch: bool) -> Course | None:
@@ -43,7 +42,7 @@ def whole_turn(encounter: Encounter, steps: int, stops: tuple[float, float], mus
     moves = np.diff(found.path)
     is_guided = (found.high - found.low < TIGHT * unit).mean() > 0.5
     if gain or is_guided or min(moves[moves > 0].sum(), -moves[moves < 0].sum()) > _LEAST_STROKE * unit:
-        course = Course(found.values, _midway(found, gain), repeats=True, is_sprung=False, is_guided=bool(is_guided))
+        course = Course(found.values, _midway(found, gain), repeats=True, is_sprung=False)
     else:
         course = _sprung(found, unit, stops, must_touch)
     return course if np.isfinite(course.path).all() and np.ptp(course.path) > _LEAST_STROKE * unit else None
