@@ -90,6 +90,8 @@ class CamFinder:
     def find_all(self, spared: Collection[frozenset[int]]) -> list[Cam]:
         """Whole turns come first, for what a cam drives may drive something else in its turn."""
         wanted = (each for each in self.neighbours if frozenset((each[1].link, each[2].link)) not in spared)
+        # Within a linkage, links pass close to each other all the time.
+        wanted = (each for each in wanted if not each[0] or any(self._is_open(each[0], arm) for arm in each[1:]))
         near = {each: parts for each in wanted if self.is_free(*each[1:]) and (parts := self._near(*each[1:]))}
         busy, found = Counter(arm.link for each in near for arm in each[1:]), list[Cam]()
         for repeats in (True, False, False):
@@ -196,7 +198,15 @@ class CamFinder:
         """A forearm that would strike the base does not drive it, and the rocker of a linkage does not go round."""
         depths = nx.shortest_path_length(self._joined, 0) if 0 in self._joined else {}
         is_carried = all(depths.get(arm.link, math.inf) > depths.get(carrier, 0) for arm in (leader, follower))
-        return is_carried and not leader.joint.implied and {carrier, leader.link} in map(set, nx.bridges(self._joined))
+        return is_carried and self._is_open(carrier, leader)
+
+    def _is_open(self, carrier: int, arm: Arm) -> bool:
+        """Its joint is in no loop of joints."""
+        return frozenset((carrier, arm.link)) in self._bridges
+
+    @cached_property
+    def _bridges(self) -> set[frozenset[int]]:
+        return set(map(frozenset, nx.bridges(self._joined)))
 
     @cached_property
     def _joined(self) -> nx.Graph:
