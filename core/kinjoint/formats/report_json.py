@@ -65,6 +65,7 @@ def report(analysis: Analysis | Branches) -> dict[str, Any]:
         "idle": analysis.idle,
         "instantaneous": analysis.instantaneous,
         "redundant": analysis.redundant,
+        "play": analysis.play,
         "bodies": [{"id": body.id, "label": body.label, "grounded": body.grounded} for body in assembly.bodies],
         "constraints": [
             {"name": c.name, "label": c.label, "kind": c.kind, "bodies": c.bodies} for c in assembly.constraints

@@ -13,6 +13,8 @@ from kinjoint.geometry.transforms import Array, cross, dot, norm, skew, unit
 
 # Axes that agree this well are the same axis: CAD kernels keep about seven digits.
 _SAME = 2e-6
+# A turn about an axis that lies five thousand lengths away is a slide.
+_FAR_AXIS = 2e-4
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +69,7 @@ def name_motion(in_first: Array, in_second: Array, noise: float, largest_error: 
 def _lower_pair(basis: Array, error: float) -> Screws:
     freedoms = basis.shape[1]
     _, values, mix = np.linalg.svd(basis[:3])
-    turns = int((values > error).sum())
+    turns = int((values > max(error, _FAR_AXIS)).sum())
     turning, sliding = (basis @ mix[:turns].T).T, (basis @ mix[turns:].T).T[:, 3:]
     if (freedoms, turns) == (1, 0):
         return Screws("prismatic", 1, axis=unit(sliding[0]))

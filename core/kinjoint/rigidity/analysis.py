@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
+from typing import Any
 
 from kinjoint.model.assembly import Assembly, Ignored
 from kinjoint.model.question import Question
@@ -49,6 +50,7 @@ class Analysis:
     """How an assembly moves. Printing it gives the report.
 
     `assembly` is the one that was analysed: with its ground chosen, assembled, and its conflicts mended.
+    `play` is the least length by which its constraints must give for the counted motions, and 0 if they are exact.
     """
 
     assembly: Assembly
@@ -66,6 +68,10 @@ class Analysis:
     warnings: tuple[str, ...]
     _between: Callable[[str, str], Joint] = field(repr=False)
     _report: Callable[[Analysis], str] = field(default=object.__repr__, repr=False)
+    play: float = 0.0
+    _give: float = field(default=0.0, repr=False)
+    # What later steps have worked out from it, and may use again.
+    _kept: dict[object, Any] = field(default_factory=dict, init=False, repr=False)
 
     @property
     def questions(self) -> tuple[Question, ...]:

@@ -16,7 +16,7 @@ from kinjoint.rigidity.tolerances import EXACT
 from kinjoint.words import listing, number, plural
 
 
-def analysis_warnings(closure: Closure, space: MotionSpace) -> Iterator[str]:
+def analysis_warnings(closure: Closure, space: MotionSpace, unit: str) -> Iterator[str]:
     framework = closure.framework
 
     def named(constraints: Iterable[int]) -> str:
@@ -52,7 +52,10 @@ def analysis_warnings(closure: Closure, space: MotionSpace) -> Iterator[str]:
             yield f"The pose is singular at {where}: {plural(extra, 'more motion')} can start here but cannot go on."
         if len({sample.tangent.shape[1] for sample in motion.samples}) > 1:
             yield f"Branches of different mobility meet at {where}. The largest is counted."
-        if motion.slack > EXACT:
+        if motion.play:
+            play = f"{number(motion.play, 2)} {unit}".strip()
+            yield f"The loop of {where} moves only with a play of {play}, so its joints are approximate."
+        elif motion.slack > EXACT:
             yield f"The loop of {where} moves only as far as its parts can give, so its joints are approximate."
         elif motion.narrow:
             yield (

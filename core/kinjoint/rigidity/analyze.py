@@ -56,7 +56,7 @@ def analyze(assembly: Assembly, *, ground: str | Iterable[str] = (), tolerance: 
         return analyze(
             replace(assembly, laws=framework.laws, ignored=(*assembly.ignored, *broken)), tolerance=tolerance
         )
-    space = MotionSpace(framework, closure.misses)
+    space = MotionSpace(framework, closure.misses, tolerance._give)
     idle = IdleFreedoms(space)
     finder = JointFinder(space, idle)
     joints = finder.joints()
@@ -64,7 +64,7 @@ def analyze(assembly: Assembly, *, ground: str | Iterable[str] = (), tolerance: 
     for body in sorted(finder.index, key=natural_order):
         groups[int(finder.group[finder.index[body]])].append(body)
     redundancies = find_redundancies(
-        MotionSpace(replace(framework, laws=()), closure.misses) if framework.laws else space
+        MotionSpace(replace(framework, laws=()), closure.misses, tolerance._give) if framework.laws else space
     )
     listed = {joint.bodies: joint for joint in joints}
 
@@ -86,8 +86,10 @@ def analyze(assembly: Assembly, *, ground: str | Iterable[str] = (), tolerance: 
         redundancies=tuple(redundancies),
         conflicts=tuple(_conflict(miss, framework, tolerance) for miss in closure.misses),
         ignored=assembly.ignored,
-        warnings=(*assembly.warnings, *analysis_warnings(closure, space)),
+        warnings=(*assembly.warnings, *analysis_warnings(closure, space, assembly.unit)),
         _between=between,
+        play=space.play,
+        _give=tolerance._give,
         _report=lambda analysis: Explanation(analysis).report(),
     )
 

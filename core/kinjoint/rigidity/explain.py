@@ -20,6 +20,8 @@ from kinjoint.rigidity.joint import Joint
 from kinjoint.rigidity.links import links, pieces
 from kinjoint.rigidity.redundancy import Redundancy
 
+_JOINT_KINDS = ("revolute", "prismatic", "helical", "cylindrical", "spherical", "planar", "universal", "pin-slot")
+
 
 @dataclass(frozen=True)
 class Problem:
@@ -65,6 +67,8 @@ class Explanation:
 
     def joint(self, joint: Joint) -> str:
         first, second = (self.labels[body] for body in joint.bodies)
+        if joint.type == "fixed" and (kind := self._made_as(joint)):
+            return f"{joint.name} ({kind}, locked): other joints keep {second} from moving on {first}."
         place = "" if joint.type in ("fixed", "general", "spherical") else f", at {words.point(joint.origin)}"
         return f"{self.joint_title(joint)}: {second} {joint_words.motion(joint, self._unit)} on {first}{place}."
 
@@ -206,22 +210,24 @@ class Explanation:
 
     def _joints(self) -> list[str]:
         analysis = self.analysis
-        listed = [
-            joint for joint in analysis.joints if (joint.type != "fixed" and not joint.idle) or self._is_locked(joint)
-        ]
+        listed = [j for j in analysis.joints if (j.type != "fixed" and not j.idle) or self._made_as(j)]
         joints = [f"{self.joint(joint)} {self.reasons(joint, faces=False)}".strip() for joint in listed]
-        fixed = [joint for joint in analysis.joints if joint.type == "fixed" and not self._is_locked(joint)]
-        counts = ((len(fixed), "fixed"), (sum(joint.idle for joint in analysis.joints), "idle"))
+        others = [j for j in analysis.joints if (j.type == "fixed" or j.idle) and not self._made_as(j)]
+        fixed = [joint for joint in others if joint.type == "fixed"]
+        counts = ((len(fixed), "fixed"), (len(others) - len(fixed), "idle"))
         if told := [f"{count} {what}" for count, what in counts if count]:
             joints.append(f"Not listed: {words.listing(told)}.")
         if welds := [f"{self.parts(joint.bodies)} ({', '.join(_rules(joint))})" for joint in fixed if joint.guess]:
             joints.append(f"Fixed by a guess: {'; '.join(welds)}.")
         return joints
 
-    def _is_locked(self, joint: Joint) -> bool:
-        """The contacts made a joint of it, which the others keep from moving."""
-        constraint = self._constraints.get(joint.name)
-        return joint.type == "fixed" and constraint is not None and constraint._is_recognised_joint
+    def _made_as(self, joint: Joint) -> str:
+        """The kind of moving joint that its author, or the contacts, made it as. Empty for a weld or a plain mate."""
+        if self.analysis.assembly.source == "contacts":
+            found = self._constraints.get(joint.name)
+            return found.kind if found and found._is_recognised_joint and joint.type == "fixed" else ""
+        kinds = (self._constraints[name].kind for name in joint.evidence if name in self._constraints)
+        return next((kind for kind in kinds if kind in _JOINT_KINDS), "")
 
     def _freedoms(self) -> list[str]:
         analysis = self.analysis

@@ -2,20 +2,23 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from kinjoint.geometry.linear_algebra import Modes, independent_rows, weak_modes
-from kinjoint.geometry.transforms import Array, norm
+from kinjoint.geometry.transforms import Array, invert, norm, twist_basis
 from kinjoint.model.kinds import rows_of
-from kinjoint.rigidity.solving.settle import settle
+from kinjoint.rigidity.play import Wandering, wandering
+from kinjoint.rigidity.solving.settle import Settled, settle
 from kinjoint.rigidity.system import System, longest
 from kinjoint.rigidity.tolerances import RANK
 
 # Radians, or lengths of the system. The shorter ones are for a mechanism near the end of its travel.
 _STEPS = (0.25, 0.06, 0.015, 0.004)
-_HOPS = 6
+_HOPS, _MOST_AIMED_HOPS, _SHORT_STEPS = 6, 24, 8
+_ROUNDING_OF_DOUBLES = 1e-10
 _LOWER_PAIRS = {rows_of(kind) for kind in ("revolute", "prismatic", "cylindrical", "spherical", "planar")}
 
 
@@ -32,7 +35,8 @@ class Sample:
 class BlockMotion:
     """`slack` is the largest singular value taken for zero, and `firmness` the next one.
 
-    A `shaky` block has more first-order motions than finite ones at every pose, not only at rest.
+    A `shaky` block has more first-order motions than finite ones at every pose, not only at rest. `play` is the
+    length by which its constraints must give for the motions that are counted.
     """
 
     instantaneous: int
@@ -41,14 +45,18 @@ class BlockMotion:
     firmness: float
     narrow: bool
     shaky: bool = False
+    play: float = 0.0
 
     @property
     def finite(self) -> int:
         return max((sample.tangent.shape[1] for sample in self.samples), default=0)
 
 
-def explore(system: System, slack: float, random: np.random.Generator) -> BlockMotion:
-    """Count and sample a closed block's motions. Up to about `slack`, a singular value may be zero."""
+def explore(system: System, slack: float, random: np.random.Generator, give: float = 0.0) -> BlockMotion:
+    """Count and sample a closed block's motions. Up to about `slack`, a singular value may be zero.
+
+    `give` is the most play that a motion may need, as a share of the block's size.
+    """
     rest = system.rest()
     gap = system.gap(rest)
     cutoff = max(RANK, 30 * gap)
@@ -64,9 +72,23 @@ def explore(system: System, slack: float, random: np.random.Generator) -> BlockM
         samples.append(walker.sample(rest, modes, count))
     elif count:
         samples, shaky = walker.singular_samples(modes.vectors[:, :count], 10 * cutoff)
-    return BlockMotion(
+    exact = BlockMotion(
         count, samples, walker.slack, modes.value(count), _narrow(modes, count, system.node_count), shaky
     )
+    allowed = give * 2 * system.radius / system.length
+    # A motion that only a mended conflict blocks is counted already, and its play is still to be measured.
+    finite = exact.finite - (exact.finite == count and walker.slack > RANK)
+    if allowed and (found := wandering(system, modes, finite, allowed)):
+        return _with_play(system, modes, found, walker)
+    return exact
+
+
+def _with_play(system: System, modes: Modes, found: Wandering, walker: _Walker) -> BlockMotion:
+    count = found.count
+    samples = [walker.sample(pose, weak_modes(system.jacobian(pose), 0.0, count), count) for pose in found.poses]
+    samples.append(walker.sample(system.rest(), modes, count))
+    play = found.gap * system.length if found.gap > _ROUNDING_OF_DOUBLES else 0.0
+    return BlockMotion(count, samples, modes.value(count - 1), modes.value(count), False, play=play)
 
 
 def _narrow(modes: Modes, count: int, nodes: int) -> bool:
@@ -96,8 +118,22 @@ class _Walker:
                 break
             found = settle(self.system, self.system.displace(moves, length * direction), held, iterations=20)
             if found.gap <= allowed:
-                return found.moves
+                return found.moves if length == _STEPS[0] or self._goes_on(moves, found.moves, held, allowed) else None
         return None
+
+    def _goes_on(self, start: Array, moves: Array, held: Array, allowed: float) -> bool:
+        """A point that runs nearly straight stays in its slot for one short step, and not for several."""
+        system, step = self.system, self.system.step_between(start, moves)
+        for _ in range(_SHORT_STEPS):
+            weak = weak_modes(system.jacobian(moves), 0.0, len(held)).vectors[:, : len(held)]
+            ahead = weak @ (weak.T @ step)
+            step = ahead * norm(step) / max(float(norm(ahead)), 1e-300)
+            found = settle(system, system.displace(moves, step), independent_rows(weak), iterations=20)
+            # A wide gap is the end of a tiny travel, which the step has overshot.
+            if found.gap > _SHORT_STEPS * allowed:
+                return found.gap > 1e-3 * longest(step) ** 2
+            moves = found.moves
+        return True
 
     def regular_samples(self, moves: Array, kernel: Array) -> list[Sample]:
         """Two poses either side of this one; none unless a random first-order motion is a finite one."""
@@ -123,22 +159,42 @@ class _Walker:
 
     def singular_samples(self, kernel: Array, cutoff: float) -> tuple[list[Sample], bool]:
         """Hop off a singular pose in several directions, onto whichever branch is nearest each time."""
-        rest, samples, shaky = self.system.rest(), [], False
-        for _ in range(_HOPS):
-            step = _STEPS[0] * self._direction(kernel)
-            found = settle(self.system, self.system.displace(rest, step))
+        rest, samples, shaky = self.system.rest(), list[Sample](), False
+        for step, found in self._hops(kernel, samples):
             travel = longest(self.system.step_between(rest, found.moves))
             if found.gap > self._allowed_gap(step) or travel < max(_STEPS[-1], 10 * np.sqrt(self.gap)):
                 continue
             modes = weak_modes(self.system.jacobian(found.moves), cutoff)
             if not (count := modes.count_below(cutoff)):
                 continue
-            if self.regular_samples(found.moves, modes.vectors[:, :count]):
-                samples.append(self.sample(found.moves, modes, count))
+            if beside := self.regular_samples(found.moves, modes.vectors[:, :count]):
+                samples += [self.sample(found.moves, modes, count), beside[0]]
             else:
                 samples.append(self._finite_part(found.moves, modes.vectors[:, :count]))
                 shaky = True
         return samples, shaky or not samples
+
+    def _hops(self, kernel: Array, samples: list[Sample]) -> Iterator[tuple[Array, Settled]]:
+        """At random, and then with each joint held open that has not moved in any of the `samples` so far."""
+        system, rest = self.system, self.system.rest()
+        for _ in range(_HOPS):
+            step = _STEPS[0] * self._direction(kernel)
+            yield step, settle(system, system.displace(rest, step))
+        twists = np.concatenate(
+            [np.zeros((1, 6, kernel.shape[1])), system.bases(rest)[1:] @ kernel.reshape(-1, 6, kernel.shape[1])]
+        )
+        basis, tries = twist_basis(system.frames[0, 0, :3, 3], system.radius), _MOST_AIMED_HOPS if samples else 0
+        for index, (first, second) in enumerate(system.ends.tolist()):
+            opening = np.linalg.solve(basis, twists[second] - twists[first])
+            for _ in range(3 if np.abs(opening).max() > 1e-3 else 0):
+                if not tries or any(_is_open(system, each.moves, index) for each in samples):
+                    break
+                tries, aimed = tries - 1, np.linalg.svd(opening)[2][0]
+                step = kernel @ (aimed + 0.5 * self.random.standard_normal(len(aimed)) / np.sqrt(len(aimed)))
+                step *= _STEPS[0] / longest(step)
+                start = system.displace(rest, step)
+                held = System([*system.rows, rows_of("fixed")], *_welded(system, start, index), system.least_length)
+                yield step, settle(system, settle(held, start).moves)
 
     def _finite_part(self, moves: Array, kernel: Array, length: float = 0.01) -> Sample:
         """Of small steps along the kernel, what is left when the constraints have pulled back."""
@@ -151,3 +207,14 @@ class _Walker:
             kept.append(kernel.T @ across / (2 * length))
         directions, values, _ = np.linalg.svd(np.transpose(kept))
         return Sample(moves, kernel @ directions[:, values > 0.3], 10 * length**2)
+
+
+def _is_open(system: System, moves: Array, constraint: int) -> bool:
+    first, second = moves[system.ends[constraint]]
+    return bool(np.abs(first - second)[:3].max(axis=0) @ np.r_[1, 1, 1, 1 / system.radius] > _STEPS[-1])
+
+
+def _welded(system: System, moves: Array, constraint: int) -> tuple[Array, Array]:
+    """The frames and the ends of the system with one more constraint, which holds this one as it stands."""
+    ends, at = system.ends[constraint], system.frames_at(moves)[constraint, 1]
+    return np.concatenate([system.frames, (invert(moves[ends]) @ at)[None]]), np.vstack([system.ends, ends])

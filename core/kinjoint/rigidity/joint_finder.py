@@ -134,6 +134,8 @@ class JointFinder:
             candidates = [(a, b) for a, b in candidates if a in ways.get(b, ()) or b in ways.get(a, ())]
         for first, second in candidates:
             joint = self.between(self.leaders[first], self.leaders[second])
+            if joint.type == "revolute" and self._are_on_two_axes(listed, first, second):
+                continue
             # An idle part's own spin is worth a line. Its motion against everything else is not.
             if len({first, second} & self._idle.twists.keys()) != joint.idle:
                 continue
@@ -143,6 +145,15 @@ class JointFinder:
                 listed.add_edge(first, second, joint=joint)
                 implied.append(joint)
         return implied
+
+    def _are_on_two_axes(self, listed: nx.MultiGraph, first: int, second: int) -> bool:
+        """Of one carrier. They then have no hinge, though a slow wheel may seem to stand still beside a fast one."""
+        for carrier in set(listed[first]) & set(listed[second]):
+            one, other = (next(iter(listed[carrier][end].values()))["joint"] for end in (first, second))
+            are_hinges = one.type == other.type == "revolute" and not (one.idle or other.idle)
+            if are_hinges and not self._same_axis(one, other, 1e-2):
+                return True
+        return False
 
     def _candidates(self, touching: nx.MultiGraph) -> list[tuple[int, int]]:
         groups = sorted(self.leaders)
@@ -178,15 +189,15 @@ class JointFinder:
                     waiting.append(other)
         return second in reached
 
-    def _same_axis(self, known: Joint, joint: Joint) -> bool:
+    def _same_axis(self, known: Joint, joint: Joint, within: float = 1e-4) -> bool:
         if known.type != joint.type:
             return False
         apart = np.subtract(known.origin, joint.origin)
         if known.axis and joint.axis:
-            if norm(cross(np.array(known.axis), np.array(joint.axis))) > 1e-4:
+            if norm(cross(np.array(known.axis), np.array(joint.axis))) > within:
                 return False
             apart = reject(apart, np.array(joint.axis))
-        return joint.type == "prismatic" or bool(norm(apart) < 1e-4 * self._framework.size)
+        return joint.type == "prismatic" or bool(norm(apart) < within * self._framework.size)
 
 
 def _oriented(axis: Array | None, frame: Array | None) -> Vector | None:

@@ -21,6 +21,7 @@ from kinjoint.rigidity.laws import blocks_and_systems
 from kinjoint.rigidity.merge import merge_rigid
 from kinjoint.rigidity.solving.conflicts import Miss
 from kinjoint.rigidity.system import System
+from kinjoint.rigidity.tolerances import Tolerance
 
 _WIDTH = 8
 _LEAST_NOISE = 1e-10
@@ -32,7 +33,7 @@ class MotionSpace:
     `group` gives each node the lowest node of its rigid group.
     """
 
-    def __init__(self, framework: Framework, misses: Sequence[Miss] = ()) -> None:
+    def __init__(self, framework: Framework, misses: Sequence[Miss] = (), give: float = Tolerance()._give) -> None:
         self.framework = framework
         self._random = np.random.default_rng(0)
         merged = merge_rigid(framework)
@@ -42,7 +43,7 @@ class MotionSpace:
         for miss in misses:
             slack[list(miss.constraints)] = np.maximum(slack[list(miss.constraints)], miss.slack)
         self.motions = [
-            explore(system, float(slack[block.constraints].max()), self._random)
+            explore(system, float(slack[block.constraints].max()), self._random, give)
             for block, system in zip(self.blocks, systems, strict=True)
         ]
         count, samples = framework.node_count, max([2, *(len(motion.samples) for motion in self.motions)])
@@ -69,6 +70,10 @@ class MotionSpace:
     @property
     def finite(self) -> int:
         return sum(motion.finite for motion in self.motions)
+
+    @property
+    def play(self) -> float:
+        return max((motion.play for motion in self.motions), default=0.0)
 
     def _add(self, block: Block, motion: BlockMotion, system: System) -> None:
         root, nodes = block.nodes[0], block.nodes[1:]

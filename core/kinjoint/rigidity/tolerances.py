@@ -15,10 +15,18 @@ RANK = 1e-6
 
 @dataclass(frozen=True)
 class Tolerance:
-    """The largest miss that is absorbed: an angle in radians, and a fraction of the assembly's size."""
+    """The largest miss that is absorbed: an angle in radians, and a fraction of the assembly's size.
+
+    A loop counts as mobile if it goes a long way with a play of a fifth of that fraction.
+    """
 
     angle: float = math.radians(2)
     fraction: float = 0.005
+
+    @property
+    def _give(self) -> float:
+        """The most play that a motion may need, as a share of its loop's size."""
+        return self.fraction / 5
 
     def __post_init__(self) -> None:
         if not (0 <= self.angle <= math.radians(10) and 0 <= self.fraction <= 0.05):

@@ -18,7 +18,11 @@ from mutation import four_bar_asmt, outline
 @pytest.mark.parametrize("name", EXAMPLES)
 def test_a_saved_model_loads_unchanged(name, tmp_path):
     save(example(name), tmp_path / "model.json")
-    assert load(tmp_path / "model.json") == example(name)
+    loaded, model = load(tmp_path / "model.json"), example(name)
+    # A table is stored in degrees, which costs its last digit.
+    tables = [np.array([law.table for law in each.laws]) for each in (loaded, model)]
+    laws = [replace(law, table=own.table) for law, own in zip(loaded.laws, model.laws, strict=True)]
+    assert replace(loaded, laws=laws) == model and tables[0] == pytest.approx(tables[1], abs=1e-12)
 
 
 def test_every_field_survives_and_angles_are_stored_in_degrees(tmp_path):

@@ -12,7 +12,6 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import NamedTuple
-from weakref import WeakKeyDictionary
 
 import networkx as nx
 import numpy as np
@@ -66,15 +65,11 @@ class _Run(NamedTuple):
     is_dead: bool
 
 
-# What is kept holds no reference to its analysis, which would then never be freed.
-_known: WeakKeyDictionary[Analysis, dict[str, Travel]] = WeakKeyDictionary()
-
-
 def travels(analysis: Analysis) -> dict[str, Travel]:
     """By name, for each joint that turns or slides and is not idle."""
-    if analysis not in _known:
-        _known[analysis] = _Surveyor(Mechanism(analysis)).travels() if analysis.mobility else {}
-    return _known[analysis]
+    if Travel not in analysis._kept:
+        analysis._kept[Travel] = _Surveyor(Mechanism(analysis)).travels() if analysis.mobility else {}
+    return dict(analysis._kept[Travel])
 
 
 class _Surveyor:

@@ -2,6 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import chain, islice, repeat
+
 import networkx as nx
 import numpy as np
 
@@ -15,20 +19,39 @@ from kinjoint.rigidity.system import System
 _SHAKES = (0.05, 0.4, 0.8, 1.5, 2.0, 3.0, 3.0, 3.0, 3.0, 3.0)
 # A loop that closes this nearly is in its intended shape, and another would be a different machine.
 _NEAR_MISS = 0.005
+_SCATTERED = 0.1
+# The most starts, and the most starts times nodes. So many must end at one least miss for that to be a conflict.
+_MOST_STARTS, _EFFORT, _WITNESSES = 80, 1000, 2
 _PARALLEL = set(rows_of("line-line-parallel"))
 
 
 def assemble(system: System) -> Settled:
     """A pose that closes if one is found from the saved pose or a fresh start, else the best pose."""
     best = descend(system, system.rest())
-    random = np.random.default_rng(0)
-    for shake in _SHAKES:
-        if best.closed or (best.converged and best.gap < _NEAR_MISS) or not system.columns:
-            break
-        attempt = descend(system, _fresh_start(system, shake, random))
+    if best.closed or not system.columns or (best.converged and best.gap < _NEAR_MISS and not is_scattered(system)):
+        return best
+    costs = [best.cost]
+    for count, attempt in enumerate(attempts(system), 1):
         if attempt.cost < 0.999 * best.cost or (attempt.converged and attempt.cost <= best.cost):
             best = attempt
-    return best
+        costs += [attempt.cost] * attempt.converged
+        is_least = sum(cost < 1.001 * best.cost for cost in costs) >= _WITNESSES
+        if best.closed or (count >= len(_SHAKES) * (1 + 3 * is_scattered(system)) and is_least):
+            return best
+    # A pose that was found only once may be a local minimum, which proves no conflict.
+    return replace(best, converged=best.converged and is_least)
+
+
+def is_scattered(system: System) -> bool:
+    """Whether the saved pose says nothing of the shape that is meant."""
+    return bool(np.median(system.errors_by_constraint(system.rest())) > _SCATTERED)
+
+
+def attempts(system: System) -> Iterator[Settled]:
+    """From fresh starts, the nearest to the saved pose first. A large system gets fewer."""
+    random, count = np.random.default_rng(0), max(len(_SHAKES), min(_MOST_STARTS, _EFFORT // system.node_count))
+    for shake in islice(chain(_SHAKES, repeat(_SHAKES[-1])), count):
+        yield descend(system, _fresh_start(system, shake, random))
 
 
 def descend(system: System, moves: Array) -> Settled:

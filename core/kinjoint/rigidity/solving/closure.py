@@ -6,14 +6,23 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from kinjoint.geometry.linear_algebra import weak_modes
+from kinjoint.geometry.linear_algebra import DENSE_COLUMNS, weak_modes
 from kinjoint.geometry.transforms import Array, identities
 from kinjoint.model.kinds import COUPLINGS
 from kinjoint.rigidity.blocks import split_blocks
 from kinjoint.rigidity.equations import Equations
 from kinjoint.rigidity.framework import Framework
 from kinjoint.rigidity.solving.assemble import assemble, descend, weak_entries
-from kinjoint.rigidity.solving.conflicts import Miss, irreducible, largest_miss, measure_miss, mend, release
+from kinjoint.rigidity.solving.conflicts import (
+    MOST_SUSPECTS,
+    Miss,
+    irreducible,
+    largest_miss,
+    measure_miss,
+    mend,
+    release,
+)
+from kinjoint.rigidity.solving.regular import most_regular
 from kinjoint.rigidity.solving.settle import Settled, settle
 from kinjoint.rigidity.system import System, longest
 from kinjoint.rigidity.tolerances import EXACT, RANK, Tolerance
@@ -86,6 +95,8 @@ class _BlockClosure:
         if (gap := system.gap(rest)) <= EXACT:
             return settle(system, rest, least_damping=gap, iterations=5).moves
         found = self._attempt(system)
+        if found.closed and not self.nearby:
+            found = most_regular(system, found)
         if found.closed and self._locks_far_away(found.moves):
             self.stay_near = True
             found = self._attempt(system)
@@ -146,7 +157,14 @@ class _BlockClosure:
         start = loop.rest() if self.nearby else assemble(loop).moves
         # The solver that saved the file left the miss in the constraint that it gave up on.
         suspects = np.lexsort((-np.arange(len(members)), -self.saved_errors[members].round(9))).tolist()
-        miss = measure_miss(loop, start, suspects, self.nearby, self.small)
+        miss = measure_miss(loop, start, self._to_blame(members, suspects, worst_first), self.nearby, self.small)
         if self.nearby:
             miss = replace(miss, as_saved=largest_miss(loop, loop.frames, suspects))
         self.misses.append(_renumbered(miss, members))
+
+    def _to_blame(self, members: list[int], suspects: list[int], active: list[int]) -> list[int]:
+        """One fault can break several loops. The suspects without which all of them close come first."""
+        if len(active) == len(members) or self.system.columns > DENSE_COLUMNS:
+            return suspects
+        alone = (s for s in suspects[:MOST_SUSPECTS] if not self._impossible([c for c in active if c != members[s]]))
+        return list(alone) or suspects

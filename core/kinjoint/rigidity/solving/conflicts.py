@@ -20,7 +20,9 @@ from kinjoint.rigidity.solving.settle import settle
 from kinjoint.rigidity.system import System
 from kinjoint.rigidity.tolerances import EXACT, RANK
 
-_MOST_SUSPECTS = 16
+MOST_SUSPECTS = 16
+# A pose must miss by this many times less to be worth leaving the saved one for.
+_WORTH_MOVING = 1.25
 
 
 @dataclass(frozen=True)
@@ -58,13 +60,28 @@ def irreducible(suspects: Sequence[int], impossible: Callable[[list[int]], bool]
 
 
 def release(system: System, moves: Array, culprits: Sequence[int], held: Array | None = None) -> Array:
-    """The pose at which all but the culprits hold, and the culprits miss by as little as they can."""
-    weights, start = np.ones(len(system.rows)), moves
-    for weight, entries, iterations in ((0.1, held, 30), (3e-3, held, 30), (1e-12, None, 30)):
+    """The pose at which all but the culprits hold, and the culprits miss by little.
+
+    It is the one beside the saved pose, unless a pose that is found from `moves` misses by much less.
+    """
+    found = _released(system, moves, culprits, held)
+    if held is not None:
+        return found
+    if strays(system, moves, found):
+        found = _released(system, moves, culprits, weak_entries(system, moves, 0.005))
+    rest, others = system.rest(), np.ones(len(system.rows), dtype=bool)
+    others[list(culprits)] = False
+    near = _released(system, rest, culprits, weak_entries(system, rest, system.gap(rest)))
+    errors, least = (system.errors_by_constraint(pose) for pose in (near, found))
+    is_as_good = errors[others].max(initial=0) < 1e-9 and norm(errors) < _WORTH_MOVING * norm(least)
+    return near if is_as_good else found
+
+
+def _released(system: System, moves: Array, culprits: Sequence[int], held: Array | None) -> Array:
+    weights = np.ones(len(system.rows))
+    for weight, entries in ((0.1, held), (3e-3, held), (1e-12, None)):
         weights[list(culprits)] = weight
-        moves = settle(system, moves, entries, weights, iterations=iterations).moves
-    if held is None and strays(system, start, moves):
-        return release(system, start, culprits, weak_entries(system, start, 0.005))
+        moves = settle(system, moves, entries, weights, iterations=30).moves
     return moves
 
 
@@ -99,7 +116,7 @@ def measure_miss(loop: System, start: Array, suspects: Sequence[int], nearby: fl
     """
     held = weak_entries(loop, loop.rest(), nearby) if nearby else None
     options = []
-    for culprit in suspects[:_MOST_SUSPECTS]:
+    for culprit in suspects[:MOST_SUSPECTS]:
         frames = loop.frames_at(release(loop, start, [culprit], held))
         sizes = largest_miss(loop, frames, [culprit])
         size = max(sizes[0] / loop.length, sizes[1])
