@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 
 import FreeCAD
@@ -81,6 +82,9 @@ def simulate(
     steps: int | None = None,
     duration: float | str | None = None,
     simulation: str | None = None,
+    tour: bool = False,
+    branch: int = 1,
+    flip: str | Iterable[str] = (),
     progress: Progress | None = None,
 ) -> Motion:
     """Like `kinjoint.simulate`. With no drivers, a document runs that `simulation`, or its first. It is not changed."""
@@ -90,7 +94,9 @@ def simulate(
     elif simulation is not None:
         raise KinJointError("An analysis has its drivers already. Pass the document, or give `simulation` to analyze.")
     with shown(progress) as report:
-        return kinjoint.simulate(target, drivers, steps=steps, duration=duration, progress=report)
+        return kinjoint.simulate(
+            target, drivers, steps=steps, duration=duration, tour=tour, branch=branch, flip=flip, progress=report
+        )
 
 
 def store_simulation(document: Document | None, motion: Motion) -> DocumentObject:
@@ -136,6 +142,15 @@ def set_choices(document: Document | None, choices: Choices) -> None:
     choices = with_ids(target, choices)
     with undo_step(target, "Change contact choices"):
         stored.store_choices(target, choices)
+
+
+def name_point(document: Document | None, name: str, part: str, position: Iterable[float]) -> None:
+    """Store a named point of a part, in one undo step. `position` is global."""
+    target = document_of(or_active(document))
+    point = kinjoint.with_point(read_assembly(target), name, part, tuple(position)).points[-1]
+    choices = stored.stored_choices(target)
+    with undo_step(target, "Name a point"):
+        stored.store_choices(target, replace(choices, points=(*(p for p in choices.points if p.name != name), point)))
 
 
 def contact_cone(
@@ -220,9 +235,12 @@ def edit(target: Target = None, analysis: Analysis | None = None, *, drive: str 
     return editor_of(document_of(or_active(target)), analysis or analyze(target), drive)
 
 
-def accept_edit(document: Document | None, edit: Edit) -> DocumentObject:
-    """Update the sketch that the linkage came from, or else add one and a table of lengths, in one undo step."""
-    return edits.accept_edit(document_of(or_active(document)), edit)
+def accept_edit(document: Document | None, edit: Edit, *, solids: bool = False) -> DocumentObject:
+    """Update the sketch that the linkage came from, or else add one and a table of lengths, in one undo step.
+
+    With `solids`, the parts are also rebuilt with their holes moved, beside the originals.
+    """
+    return edits.accept_edit(document_of(or_active(document)), edit, solids)
 
 
 def make_links(edit: Edit, *, pin: float | str | None = None, clearance: float | str | None = None) -> Document:

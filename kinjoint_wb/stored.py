@@ -9,6 +9,8 @@ from typing import Any
 
 from kinjoint.errors import KinJointError
 from kinjoint.formats.json_fields import Fields, parse_json
+from kinjoint.geometry.transforms import as_vector
+from kinjoint.model.assembly import Point
 from kinjoint.model.coupling import Coupling
 from kinjoint.recognition.choices import Choices
 from kinjoint_wb.placed import Document, DocumentObject
@@ -60,13 +62,9 @@ def stored_choices(document: Document) -> Choices:
     for obj in with_role(document, "Choices"):
         clearance = obj.Clearance.Value if obj.UseClearance else None
         pairs = tuple(tuple(pair.split(" ")) for pair in obj.Pairs)
-        return Choices(
-            clearance,
-            obj.Without,
-            pairs,
-            obj.Ground,
-            tuple(_coupling(obj, text) for text in getattr(obj, "Couplings", ())),
-        )
+        couplings = tuple(_coupling(obj, text) for text in getattr(obj, "Couplings", ()))
+        points = tuple(_point(obj, text) for text in getattr(obj, "Points", ()))
+        return Choices(clearance, obj.Without, pairs, obj.Ground, couplings, points)
     return Choices()
 
 
@@ -79,6 +77,14 @@ def _coupling(obj: DocumentObject, text: str) -> Coupling:
         raise KinJointError(f"The couplings in '{obj.Label}' are damaged: {error} Or delete that object.") from error
 
 
+def _point(obj: DocumentObject, text: str) -> Point:
+    try:
+        fields = Fields(parse_json(text), "A point", ("name", "body", "position"))
+        return Point(fields.get("name", str), fields.get("body", str), as_vector(fields.numbers("position", 3)))
+    except KinJointError as error:
+        raise KinJointError(f"The points in '{obj.Label}' are damaged: {error} Or delete that object.") from error
+
+
 def store_choices(document: Document, choices: Choices) -> None:
     """Parts must be given by id, and an id has no space in it."""
     obj = sole_object(document, "App::FeaturePython", "Choices", "KinJoint choices")
@@ -89,6 +95,8 @@ def store_choices(document: Document, choices: Choices) -> None:
     store(obj, "Ground", "StringList", list(choices.ground), "The parts that are held")
     couplings = [json.dumps(asdict(each), ensure_ascii=False) for each in choices.couplings]
     store(obj, "Couplings", "StringList", couplings, "Joints that follow other joints")
+    points = [json.dumps(asdict(each), ensure_ascii=False) for each in choices.points]
+    store(obj, "Points", "StringList", points, "Named points, each in the coordinates of its part")
     obj.purgeTouched()
 
 

@@ -21,10 +21,12 @@ from kinjoint.model.constraint import Constraint
 from kinjoint.model.coupling import Coupling
 from kinjoint.model.driver import Driver
 from kinjoint.model.freeform import Bar, Condition, Face, Freeform, Node
+from kinjoint.model.naming_points import with_point
 from kinjoint.model.question import Option, Question
 from kinjoint.model.spline import Spline
 from kinjoint.motion.coupling import coupled
 from kinjoint.motion.motion import Motion
+from kinjoint.motion.pulling import Posture, pull
 from kinjoint.motion.simulate import reach, simulate
 from kinjoint.motion.tracer import Tracer
 from kinjoint.recognition.choices import Choices
@@ -58,6 +60,7 @@ __all__ = [
     "Option",
     "Point",
     "Pose",
+    "Posture",
     "Question",
     "Spline",
     "Tolerance",
@@ -71,9 +74,11 @@ __all__ = [
     "load",
     "pebble_game",
     "prismatic_test",
+    "pull",
     "reach",
     "report",
     "save",
     "simulate",
     "switched",
+    "with_point",
 ]

@@ -71,6 +71,13 @@ def _add_reading(command: argparse.ArgumentParser, output: str, suffixes: str = 
         help="set the joint between two parts: fixed, free, revolute...; or cam, if they stay in contact",
     )
     command.add_argument(
+        "--point",
+        action="append",
+        default=[],
+        metavar="NAME=PART@X,Y,Z",
+        help="name a point of a part; may be repeated",
+    )
+    command.add_argument(
         "--couple",
         action="append",
         default=[],
@@ -87,8 +94,17 @@ def _add_motion(command: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="JOINT=FROM:TO",
-        help="in degrees or mm; also JOINT=A:B:C, JOINT=FORMULA of time, or JOINT alone to sweep it; may be repeated",
+        help="in degrees or mm; also JOINT=A:B:C, JOINT=FORMULA of time, JOINT alone to sweep it, or POINT.x for JOINT",
     )
+    motion.add_argument("--tour", action="store_true", help="show each freedom in turn")
+    motion.add_argument(
+        "--flip",
+        action="append",
+        default=[],
+        metavar="JOINT",
+        help="assemble the dyad that meets at this joint the other way",
+    )
+    motion.add_argument("--branch", type=int, default=1, metavar="N", help="where the saved pose can go several ways")
     motion.add_argument("--steps", type=int, metavar="N", help="one less than the number of frames")
     motion.add_argument("--duration", metavar="SECONDS", help="how long the drivers run")
     motion.add_argument(
@@ -115,6 +131,9 @@ def _add_editing(command: argparse.ArgumentParser) -> None:
     goals.add_argument("--lock-length", action="append", default=[], nargs=2, metavar="POINT", help="keep this bar")
     goals.add_argument("--box", nargs=4, metavar=("X0", "Y0", "X1", "Y1"), help="keep the motion in it")
     command.add_argument("--drive", metavar="JOINT", help="the joint on the ground that drives the linkage")
+    command.add_argument(
+        "--solids", action="store_true", help="with -o OUT.FCStd, also rebuild the parts with their holes moved"
+    )
     command.add_argument("--links", type=Path, metavar="OUT", help="write printable links, as .FCStd or .step")
     command.add_argument("--pin", metavar="MM", help="the diameter of their pins")
 
@@ -160,7 +179,7 @@ def parser() -> argparse.ArgumentParser:
     _add_reading(edit, "the edited model, or a copy of the document with the edit in a sketch", ".json|.FCStd")
     _add_editing(edit)
 
-    branches = command("branches", "find every way to assemble a planar linkage, or a mechanism on curves and surfaces")
+    branches = command("branches", "find every way to assemble a linkage, or a mechanism on curves and surfaces")
     _add_reading(branches, "a copy of the document with the branches drawn, or the switched model", ".FCStd|.json")
     branches.add_argument("--switch", type=int, metavar="N", help="assemble the copy on branch N, counted from 1")
     branches.add_argument(

@@ -18,6 +18,8 @@ from kinjoint_wb.cli.subject import CadFile, ModelFile, open_subject, require_su
 def edit(arguments: Namespace, progress: Progress | None) -> tuple[str, dict[str, Any]]:
     require_suffix(arguments.output, ".json", ".FCStd")
     require_suffix(arguments.links, ".FCStd", ".step", ".stp")
+    if arguments.solids and not (arguments.output and arguments.output.suffix.lower() == ".fcstd"):
+        raise KinJointError("--solids puts new parts in a copy of the document. Add -o OUT.FCStd.")
     arguments.pin = optional_quantity(arguments.pin, "length", "--pin")
     subject = open_subject(arguments, progress)
     analysis = kinjoint.analyze(subject.assembly, ground=arguments.ground)
@@ -90,7 +92,11 @@ def _write(subject: ModelFile | CadFile, result: Edit, arguments: Namespace) -> 
         from kinjoint_wb.write.editing.edits import accept_edit
         from kinjoint_wb.write.saving import save_copy
 
-        accept_edit(document := subject.document if isinstance(subject, CadFile) else FreeCAD.newDocument(), result)
+        accept_edit(
+            document := subject.document if isinstance(subject, CadFile) else FreeCAD.newDocument(),
+            result,
+            arguments.solids,
+        )
         save_copy(document, output)
     if built:
         built.write(arguments.links)

@@ -30,7 +30,16 @@ def simulate(arguments: Namespace, progress: Progress | None) -> tuple[str, dict
     drivers = [parse_drive(text, timing.end) for text in arguments.drive]
     subject = open_subject(arguments, progress)
     analysis = kinjoint.analyze(subject.assembly, ground=arguments.ground or subject.ground)
-    motion = kinjoint.simulate(analysis, drivers, steps=arguments.steps, duration=duration, progress=progress)
+    motion = kinjoint.simulate(
+        analysis,
+        drivers,
+        steps=arguments.steps,
+        duration=duration,
+        tour=arguments.tour,
+        branch=arguments.branch,
+        flip=arguments.flip,
+        progress=progress,
+    )
     clash, clearance, checked = None, None, arguments.clashes or arguments.stop_at_clash
     if checked and isinstance(subject, CadFile):
         clash = first_clash(motion, subject.survey, progress)

@@ -12,6 +12,7 @@ import kinjoint
 from kinjoint import Analysis, Assembly, Editor, KinJointError, Motion
 from kinjoint.errors import UnknownNameError
 from kinjoint.formats.coupling_text import parse_coupling
+from kinjoint.formats.point_text import parse_point
 from kinjoint.geometry.quantities import optional_quantity
 from kinjoint.model.coupling import Coupling
 from kinjoint.model.solid import Solid
@@ -33,7 +34,7 @@ class ModelFile:
         given += ["--output"] * bool(arguments.output and arguments.command in ("analyze", "simulate"))
         if given := given + ["--source contacts"] * (arguments.source == "contacts"):
             raise KinJointError(f"{arguments.file} has no solids. Leave out {' and '.join(given)}.")
-        self.assembly = kinjoint.load(arguments.file)
+        self.assembly = _with_points(kinjoint.load(arguments.file), arguments)
         if couplings := _couplings(arguments):
             self.assembly = kinjoint.coupled(self.assembly, couplings, ground=arguments.ground)
 
@@ -67,7 +68,9 @@ class CadFile:
             stored = stored_choices(self.document)
             clearance = stored.clearance if typed is None else typed
             without, pairs = (*stored.without, *arguments.without), (*stored.pairs, *arguments.pair)
-            chosen = kinjoint.Choices(clearance, without, pairs, stored.ground, (*stored.couplings, *couplings))
+            chosen = kinjoint.Choices(
+                clearance, without, pairs, stored.ground, (*stored.couplings, *couplings), stored.points
+            )
             self.choices = with_ids(self.document, chosen)
         simulated = arguments.command == "simulate" or arguments.simulation
         kept, ground = reading_for(self.document, arguments.simulation) if simulated else ("auto", ())
@@ -81,7 +84,8 @@ class CadFile:
             raise KinJointError(
                 "--pair and --without are for contacts, and this file has joints. Add --source contacts."
             )
-        self.assembly = replace(assembly, name=bare_name(arguments.file))
+        self.assembly = replace(_with_points(assembly, arguments), name=bare_name(arguments.file))
+        self._named = [point for point in self.assembly.points if point not in assembly.points]
 
     @cached_property
     def survey(self) -> Survey:
@@ -110,12 +114,21 @@ class CadFile:
         if self._held and analysis.assembly.source == "contacts":
             ground = tuple(analysis.assembly.body(name).id for name in self._held)
             choices = replace(choices or stored_choices(self.document), ground=ground)
+        if self._named:
+            choices = choices or stored_choices(self.document)
+            choices = replace(choices, points=tuple({p.name: p for p in (*choices.points, *self._named)}.values()))
         if choices:
             store_choices(self.document, choices)
         annotate(self.document, analysis)
         if motion:
             store_simulation(self.document, motion)
         save_copy(self.document, path)
+
+
+def _with_points(assembly: Assembly, arguments: Namespace) -> Assembly:
+    for text in arguments.point:
+        assembly = kinjoint.with_point(assembly, *parse_point(text))
+    return assembly
 
 
 def _couplings(arguments: Namespace) -> list[Coupling]:

@@ -46,6 +46,6 @@ class Chooser:
 
 def _source(choices: Choices) -> str:
     given = {f.name: repr(getattr(choices, f.name)) for f in fields(choices) if getattr(choices, f.name) != f.default}
-    if choices.couplings:
-        given["couplings"] = f"[{', '.join(f'kinjoint.{each!r}' for each in choices.couplings)}]"
+    for name in given.keys() & {"couplings", "points"}:
+        given[name] = f"[{', '.join(f'kinjoint.{each!r}' for each in getattr(choices, name))}]"
     return f"kinjoint.Choices({', '.join(f'{name}={value}' for name, value in given.items())})"

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from kinjoint.errors import KinJointError, UnknownNameError
-from kinjoint.model.assembly import Assembly
+from kinjoint.model.assembly import Assembly, Point
 from kinjoint.model.solid import Drawn
 from kinjoint.motion.coupling import with_choices
 from kinjoint.progress import Progress
@@ -24,11 +24,12 @@ from kinjoint_wb.read.asm3.elements import asm3_assemblies
 from kinjoint_wb.read.asm4 import NO_JOINTS, asm4_assemblies, is_asm4
 from kinjoint_wb.read.builtin.assembly import read_builtin
 from kinjoint_wb.read.builtin.parts import ASSEMBLY, top_assemblies
+from kinjoint_wb.read.datums import datum_points
 from kinjoint_wb.read.opening.documents import DAMAGE
 from kinjoint_wb.read.shapes.solids import read_solids, read_sound_solids
 from kinjoint_wb.read.simulations import with_simulation
 from kinjoint_wb.read.sketch.diagram import is_sketch
-from kinjoint_wb.read.sketch.linkage import lone_sketch, read_sketch
+from kinjoint_wb.read.sketch.linkage import lone_sketch, read_sketch, sketch_of
 from kinjoint_wb.read.soundness import require_sound
 from kinjoint_wb.release import has_assemblies, named, newer_release, running_release
 from kinjoint_wb.stored import stored_choices
@@ -49,9 +50,21 @@ def read_document(
     The joints that couplings name count as they do with this `ground`.
     """
     assembly, stored = _read(target, source, choices, progress), stored_choices(document_of(target))
+    assembly = _with_points(assembly, document_of(target), (choices or stored).points)
     kept, new = _stored_and_new(choices or stored, stored)
     assembly = with_choices(with_choices(assembly, kept, ground, are_stored=True), new, ground, are_stored=False)
     return with_simulation(assembly, document_of(target), simulation)
+
+
+def _with_points(assembly: Assembly, document: Document, named: Sequence[Point]) -> Assembly:
+    """A stored point outlives its part."""
+    ids, datums = (
+        {body.id for body in assembly.bodies},
+        [] if sketch_of(document, assembly) else datum_points(document, assembly),
+    )
+    points = {point.name: point for point in (*assembly.points, *datums, *named) if point.body in ids}
+    lost = [f"The point '{point.name}' is on a part that is not here." for point in named if point.body not in ids]
+    return replace(assembly, points=tuple(points.values()), warnings=(*assembly.warnings, *lost))
 
 
 def _stored_and_new(choices: Choices, stored: Choices) -> Iterator[Choices]:

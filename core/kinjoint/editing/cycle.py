@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kinjoint.editing.program import Program
 from kinjoint.errors import KinJointError
 from kinjoint.geometry.transforms import Array
+from kinjoint.motion.planar.program import Program
 
 STEPS = 256
 _SINGULAR = 2e-3

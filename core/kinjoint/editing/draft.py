@@ -6,12 +6,12 @@ from dataclasses import replace
 
 from kinjoint.editing.cycle import Cycle
 from kinjoint.editing.goals import Goal, frames_and_terms, positions
-from kinjoint.editing.program import Program
 from kinjoint.editing.shape import Hold, Holds, Regulariser
 from kinjoint.editing.solver import Problem, descend
 from kinjoint.editing.terms import Barrier, Box
 from kinjoint.errors import KinJointError
 from kinjoint.geometry.transforms import Array
+from kinjoint.motion.planar.program import Program
 
 _ATTEMPTS = 300
 

@@ -6,15 +6,15 @@ import numpy as np
 
 from kinjoint.editing.cycle import Cycle, find_cycle
 from kinjoint.editing.goals import positions
-from kinjoint.editing.ordering import order
-from kinjoint.editing.planar import Motor
 from kinjoint.editing.planar_extraction import Found
-from kinjoint.editing.program import Program
 from kinjoint.errors import KinJointError
 from kinjoint.geometry.transforms import apply, invert
 from kinjoint.model.constraint import NO_LIMITS
 from kinjoint.model.driver import Driver
 from kinjoint.motion.kinematic_pairs import Mechanism
+from kinjoint.motion.planar.linkage import Motor
+from kinjoint.motion.planar.ordering import order
+from kinjoint.motion.planar.program import Program
 from kinjoint.motion.reach import reach_of
 from kinjoint.motion.simulate import simulate
 from kinjoint.words import listing

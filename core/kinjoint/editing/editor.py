@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterable
 from dataclasses import replace
 
+import networkx as nx
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -174,7 +175,16 @@ class Editor:
             _cycle=cycle,
             _plane=self.plane,
             _earlier=tuple(self._draft.applied),
+            _links=tuple((bodies, planar.places[nodes], places[nodes]) for bodies, nodes in self._bodies_and_nodes()),
         )
+
+    def _bodies_and_nodes(self) -> Iterable[tuple[tuple[str, ...], list[int]]]:
+        """What is on no joint of the linkage goes with the part that carries it."""
+        nodes = {g: list(own) for g, own in zip(self._found.groups, self._planar.links, strict=True) if g >= 0}
+        nodes |= {group: [node] for group, node in self._found.riders.items()}
+        for carrier, group in nx.bfs_edges(self._mechanism.graph, 0):
+            nodes.setdefault(group, nodes[carrier])
+        return ((self._mechanism.analysis.rigid_groups[group], own) for group, own in nodes.items() if own)
 
     def _warnings(self, assembly: Assembly) -> Iterable[str]:
         before = self._mechanism.analysis.assembly

@@ -10,10 +10,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from kinjoint.editing.cycle import STEPS, Cycle
-from kinjoint.editing.program import Program
 from kinjoint.editing.terms import EVERY, SAMPLES, Aim, Box, Term
 from kinjoint.errors import KinJointError
 from kinjoint.geometry.transforms import Array
+from kinjoint.motion.planar.program import Program
 
 # A joint that is asked to move weighs this much against a path.
 _JOINT = 100.0

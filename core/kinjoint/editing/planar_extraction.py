@@ -8,12 +8,12 @@ from dataclasses import dataclass, replace
 import networkx as nx
 import numpy as np
 
-from kinjoint.editing.planar import Planar, Slider
 from kinjoint.errors import KinJointError
 from kinjoint.geometry.pose import Pose
 from kinjoint.geometry.transforms import Array, Vector, apply, as_vector, cross, frame_along, invert
 from kinjoint.model.assembly import coupled_by
 from kinjoint.motion.kinematic_pairs import Mechanism
+from kinjoint.motion.planar.linkage import Planar, Slider
 from kinjoint.rigidity.joint import Joint
 from kinjoint.words import listing
 

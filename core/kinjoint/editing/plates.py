@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kinjoint.editing.planar import Planar, Slider
 from kinjoint.editing.sweeps import Sweep
+from kinjoint.motion.planar.linkage import Planar, Slider
 
 # In radii of a pin: a plate's half width, and the radius of a pin's head and of its spacers.
 BOSS, COLLAR = 2.3, 2.0

@@ -11,6 +11,7 @@ from kinjoint.geometry.pose import Pose
 from kinjoint.geometry.transforms import Array, apply, as_vector, exp, frame_along, invert
 from kinjoint.model.assembly import Assembly
 from kinjoint.model.constraint import Constraint
+from kinjoint.model.solid import Drawn
 from kinjoint.motion.kinematic_pairs import Mechanism
 from kinjoint.rigidity.joint import Joint
 
@@ -54,6 +55,7 @@ def rebuilt(mechanism: Mechanism, found: Found, places: Array) -> Assembly:
         points=tuple(points),
         drivers=drivers,
         source="constraints",
+        _drawn=Drawn(),
     )
 
 

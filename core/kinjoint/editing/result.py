@@ -7,10 +7,10 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from kinjoint.editing.cycle import Cycle
-from kinjoint.editing.program import Program
 from kinjoint.geometry.pose import Pose
 from kinjoint.geometry.transforms import Array
 from kinjoint.model.assembly import Assembly
+from kinjoint.motion.planar.program import Program
 from kinjoint.words import listing, number
 
 
@@ -43,6 +43,8 @@ class Edit:
     _cycle: Cycle = field(repr=False)
     _plane: Pose = field(repr=False)
     _earlier: tuple[Array, ...] = field(repr=False)
+    # For each link and each pin: its bodies, and the places of its points before and after.
+    _links: tuple[tuple[tuple[str, ...], Array, Array], ...] = field(default=(), repr=False)
 
     def _summary(self) -> list[str]:
         unit, motor, cycle = self.assembly.unit, self._program.motor, self._cycle

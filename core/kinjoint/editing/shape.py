@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kinjoint.editing.planar import Planar
 from kinjoint.editing.terms import barrier
 from kinjoint.geometry.transforms import Array
+from kinjoint.motion.planar.linkage import Planar
 
 # Against a kept path, which weighs 1. Pivots and guides weigh most, or a linkage would simply follow a drag whole.
 _LENGTHS, _GROUND, _NODES = 1e-4, 1e-3, 1e-6

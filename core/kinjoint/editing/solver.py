@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kinjoint.editing.program import Program
-from kinjoint.editing.rules import Values
 from kinjoint.editing.shape import Holds, Regulariser
 from kinjoint.editing.terms import Barrier, Piece, Term
 from kinjoint.geometry.transforms import Array
+from kinjoint.motion.planar.program import Program
+from kinjoint.motion.planar.rules import Values
 
 # As shares of the size: the longest step of a node, and the shortest that is worth taking.
 _LONGEST, _SHORTEST = 0.15, 1e-7

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from kinjoint.editing.planar import Slider
-from kinjoint.editing.program import Program
 from kinjoint.geometry.transforms import Array
+from kinjoint.motion.planar.linkage import Slider
+from kinjoint.motion.planar.program import Program
 
 
 class Sweep:

@@ -10,9 +10,9 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from kinjoint.editing.cycle import STEPS, Cycle, least_margins
-from kinjoint.editing.program import Program
-from kinjoint.editing.rules import Values
 from kinjoint.geometry.transforms import Array
+from kinjoint.motion.planar.program import Program
+from kinjoint.motion.planar.rules import Values
 
 # The energies look at every fourth frame of the cycle, and those come first among the frames.
 EVERY = 4

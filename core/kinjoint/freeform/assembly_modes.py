@@ -1,4 +1,4 @@
-"""The branches of a planar linkage of pins and sliders."""
+"""The branches of a jointed mechanism."""
 
 from __future__ import annotations
 
@@ -16,11 +16,12 @@ from kinjoint.freeform.solver.newton import freest_axes, settle, tangents
 from kinjoint.freeform.solver.solve import solve
 from kinjoint.freeform.solver.subdivide import TooFreeError
 from kinjoint.freeform.solver.system import System
+from kinjoint.freeform.traced_modes import traced_branches
 from kinjoint.geometry.transforms import Array
 from kinjoint.model.assembly import coupled_by
 from kinjoint.model.constraint import NO_LIMITS
 from kinjoint.motion.kinematic_pairs import Mechanism
-from kinjoint.progress import Progress
+from kinjoint.progress import CancelledError, Progress
 from kinjoint.rigidity.analysis import Analysis
 from kinjoint.rigidity.explain import Explanation
 from kinjoint.words import listing, number, plural
@@ -30,25 +31,26 @@ _MOST_PLAY = 1e-5
 
 def linkage_branches(analysis: Analysis, share: float, progress: Progress | None) -> Branches:
     _require_linkage(analysis)
-    mechanism = Mechanism(analysis)
+    mechanism = Mechanism.of(analysis)
+    try:
+        return _by_intervals(mechanism, share, progress)
+    except CancelledError:
+        raise
+    except KinJointError:
+        return traced_branches(mechanism, share, list(_remarks(mechanism)), progress)
+
+
+def _by_intervals(mechanism: Mechanism, share: float, progress: Progress | None) -> Branches:
+    """It refuses what is no small planar linkage of pins and sliders, and one whose links can fold and turn freely."""
+    analysis = mechanism.analysis
     found = find_planar(mechanism)
     linkage = Links(mechanism, found)
     system, space, unit = linkage.loops.system, linkage.space, analysis.assembly.unit
     if system.freedoms > 1:
-        raise KinJointError(
-            f"Pins and sliders alone do not make '{analysis.assembly.name}' move as it does, and branches are found "
-            "only for those. Simulate it instead, or build it of points and bars."
-        )
+        raise TooFreeError
     if rough := system.freedoms < 1 and (miss := _rounding(system)) > system.play / 30:
         system.play = min(30 * miss, _MOST_PLAY)
-    try:
-        solution = solve(system, share, progress)
-    except TooFreeError as error:
-        raise KinJointError(
-            f"The branches of '{analysis.assembly.name}' cannot be told apart. That is so when links of equal length "
-            "can fold onto each other and then turn freely, as in a scissor or a rhombus. Simulate it instead, or "
-            "make those lengths differ a little."
-        ) from error
+    solution = solve(system, share, progress)
     branches = [linkage.branch(*_through_saved_input(system, path)) for path in solution.paths]
     placements = [linkage.branch(places[None], False, 0) for places in distinct(solution.isolated)]
     branches, placements, notes = linkage.allowed(branches, placements)

@@ -18,7 +18,7 @@ TOLERANCE = 1e-4
 def branches(
     mechanism: Assembly | Analysis | Freeform, *, tolerance: float = TOLERANCE, progress: Progress | None = None
 ) -> Branches:
-    """Every component of the motion of a free-form mechanism or a planar linkage. Print the result for a report.
+    """Every component of the motion of a free-form mechanism or a jointed one. Print the result for a report.
 
     `tolerance` is how far straight lines between placements may stray, as a share of the mechanism's size.
     """

@@ -7,12 +7,12 @@ import math
 import networkx as nx
 import numpy as np
 
-from kinjoint.editing.planar import Planar, Slider
 from kinjoint.errors import KinJointError
 from kinjoint.freeform.solver.jets import Jet
 from kinjoint.freeform.solver.solve import require_few
 from kinjoint.freeform.solver.system import Region, System, Terms, Unknown
 from kinjoint.geometry.transforms import Array
+from kinjoint.motion.planar.linkage import Planar, Slider
 
 # Where each unknown stands at the saved pose. It keeps right angles from there, which are often singular, off the seam.
 SAVED = 0.4713

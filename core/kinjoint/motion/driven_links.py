@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from copy import copy
 from dataclasses import dataclass, replace
+from typing import Any
 
 import networkx as nx
 import numpy as np
@@ -12,8 +13,9 @@ import numpy as np
 from kinjoint.geometry.transforms import Array, invert
 from kinjoint.model.assembly import Assembly
 from kinjoint.model.kinds import Row, Term, rows_of
-from kinjoint.motion.gearing import Drive, followers, is_coupling
+from kinjoint.motion.gearing import Drive, followers
 from kinjoint.motion.kinematic_pairs import ONE_FREEDOM, KinematicPair, Mechanism
+from kinjoint.motion.trains import train_followers
 
 _ALONG = (Row((Term("offset"),)),)
 
@@ -23,9 +25,12 @@ class DrivenLinks:
 
     def __init__(self, mechanism: Mechanism, driven: Sequence[tuple[KinematicPair, bool]]) -> None:
         self.mechanism, self.size = mechanism, mechanism.size
+        # Its plans, which its copies share.
+        self.kept: dict[object, Any] = {}
         self.drivers = [Drive(tie, slide, row) for (tie, slide), row in zip(driven, np.eye(len(driven)), strict=True)]
         self.units = np.array([self.size if drive.slide else 1.0 for drive in self.drivers])
         self.drives = self.drivers + followers(mechanism, self.drivers)
+        self.drives += train_followers(mechanism, self.drives)
         # The whole turns that each driver counts beyond its joint's saved value.
         self.wound = np.zeros(len(driven))
         self.parked = _parked(mechanism, self.drives)
@@ -58,7 +63,7 @@ class DrivenLinks:
     @property
     def counts_turns(self) -> bool:
         """Whether a whole turn of one joint may leave another changed."""
-        return bool(self.laws) or any(is_coupling(tie) or tie.lead for tie in self.ties)
+        return self.mechanism.counts_turns or any(drive.tie.lead for drive in self.drives)
 
     def name(self, link: int) -> str:
         return " with ".join(self.mechanism.names[group] for group in self.members[link])
@@ -69,6 +74,7 @@ class DrivenLinks:
         # A joint that was only recognised has no dimensions of its own to change.
         ties = [declared[tie.name] if tie.declared else tie for tie in self.mechanism.ties]
         resized, renewed = copy(self), dict(zip(self.mechanism.ties, ties, strict=True))
+        resized.kept = {}
         resized.drives = [replace(drive, tie=renewed.get(drive.tie, drive.tie)) for drive in self.drives]
         resized.ties = ties + self._gauges + [_holding(drive) for drive in resized.drives]
         return resized
@@ -106,6 +112,15 @@ class Shapes:
         for place, tie in enumerate(ties):
             frames[:, place, 0], frames[:, place, 1] = self.frame(tie, 0), self.frame(tie, 1)
         return frames
+
+
+def driven_links(mechanism: Mechanism, driven: Sequence[tuple[KinematicPair, bool]]) -> DrivenLinks:
+    """They are made, and planned, once for each set of drivers."""
+    key = tuple((tie.name, tie.groups, slide) for tie, slide in driven)
+    if key not in mechanism.kept:
+        mechanism.kept[key] = DrivenLinks(mechanism, driven)
+    linkage: DrivenLinks = copy(mechanism.kept[key])
+    return linkage
 
 
 def _holding(drive: Drive) -> KinematicPair:

@@ -3,21 +3,27 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
+import networkx as nx
 import numpy as np
 
 from kinjoint.errors import KinJointError, UnknownNameError
-from kinjoint.geometry.transforms import Array, cross, frame_along, invert
+from kinjoint.geometry.transforms import Array, apply, cross, frame_along, invert
 from kinjoint.model.assembly import Assembly, body_labels
+from kinjoint.model.body import corners
 from kinjoint.model.constraint import NO_LIMITS, Constraint, Limits
-from kinjoint.model.kinds import Rows, rows_of
+from kinjoint.model.kinds import COUPLINGS, Rows, rows_of
 from kinjoint.model.law import Coordinate, Law
 from kinjoint.progress import Progress
 from kinjoint.rigidity.analysis import Analysis, group_numbers
 from kinjoint.rigidity.framework import build_framework
 from kinjoint.rigidity.joint import Joint
+from kinjoint.rigidity.tolerances import EXACT, RANK
 
 ONE_FREEDOM = ("revolute", "prismatic", "helical")
 DRIVABLE = (*ONE_FREEDOM, "cylindrical")
@@ -102,8 +108,11 @@ def _along_slot(tie: KinematicPair) -> KinematicPair:
 class Mechanism:
     """Group 0 is the ground. All frames are measured from `origin`, the middle of the assembly."""
 
-    def __init__(self, analysis: Analysis, progress: Progress | None = None) -> None:
-        self.progress = progress
+    def __init__(self, analysis: Analysis) -> None:
+        self.progress: Progress | None = None
+        # What has been worked out for it, such as plans.
+        self.kept: dict[object, Any] = {}
+        self.allowed_error = max(10 * EXACT, analysis._give * bool(analysis.play))
         self.analysis, framework = analysis, build_framework(analysis.assembly)
         self.origin, self.size, self.labels = framework.origin, framework.size, body_labels(analysis.assembly)
         self.group = group_numbers(analysis.rigid_groups)
@@ -116,7 +125,79 @@ class Mechanism:
         for pair, joint in self._direct.items():
             if joint.type in ("revolute", "prismatic") and (pair, rows_of(joint.type)) not in named:
                 self.ties.append(self._recognised(joint))
+        self.ties += self._translations()
         self.laws = [self._bound(law) for law in analysis.assembly.laws]
+
+    @staticmethod
+    def of(analysis: Analysis) -> Mechanism:
+        if Mechanism not in analysis._kept:
+            analysis._kept[Mechanism] = Mechanism(analysis)
+        mechanism: Mechanism = analysis._kept[Mechanism]
+        return mechanism
+
+    def _translations(self) -> Iterator[KinematicPair]:
+        """That a platform on ball joints never turns, as that of a delta robot does not, only helps the planner."""
+        balls = Counter(group for tie in self.ties if tie.acts_as in ("spherical", "universal") for group in tie.groups)
+        groups = self.analysis.rigid_groups
+        for group in (group for group, count in balls.items() if group and count > 2):
+            joint = self.analysis.joint(groups[0][0], groups[group][0])
+            if not joint.turns and joint.freedoms > 1:
+                frames, rows = np.array([np.eye(4)] * 2), rows_of("no-rotation")
+                yield KinematicPair(joint.name, self.names[0], rows, (0, group), frames, "no-rotation", declared=False)
+
+    @property
+    def weakness(self) -> float:
+        """The singular value below which a motion is free, with lengths in quarters of the size."""
+        return max(10 * RANK, 120 * self.analysis.play / self.size)
+
+    @cached_property
+    def counts_turns(self) -> bool:
+        """Whether a whole turn of one joint may leave another changed."""
+        return bool(self.laws) or any(tie.acts_as in COUPLINGS or tie.lead for tie in self.ties)
+
+    @cached_property
+    def graph(self) -> nx.Graph:
+        """Of the groups, with an edge wherever a constraint other than a coupling joins two."""
+        return nx.Graph([tie.groups for tie in self.ties if tie.declared and tie.acts_as not in COUPLINGS])
+
+    @cached_property
+    def idle_groups(self) -> frozenset[int]:
+        """Those that have a spin or a slide of their own which changes nothing else."""
+        return frozenset(self.group[body] for body in self.analysis._idle_bodies)
+
+    @cached_property
+    def points(self) -> dict[str, tuple[str, Array]]:
+        """The body and the global place of each named point."""
+        assembly = self.analysis.assembly
+        poses = {body.id: body.pose for body in assembly.bodies}
+        return {p.name: (p.body, apply(poses[p.body].matrix, np.array(p.position))) for p in assembly.points}
+
+    def point_at(self, name: str) -> tuple[str, Array] | None:
+        """A named point, or else the middle of the part of that name."""
+        assembly = self.analysis.assembly
+        if name in self.points:
+            return self.points[name]
+        for body in [b for b in assembly.bodies if b.id == name] or [
+            b for b in assembly.bodies if self.labels[b.id] == name
+        ]:
+            frames = (
+                f for c in assembly.constraints for own, f in zip(c.bodies, c.frames, strict=True) if own == body.id
+            )
+            points = corners(body) if body.box else [frame.position for frame in frames] or [(0, 0, 0)]
+            return body.id, apply(body.pose.matrix, np.mean(points, axis=0))
+        return None
+
+    def _along_axis(self, name: str) -> KinematicPair | None:
+        """A point's global coordinate, such as tool.x, as a slide on the ground that is zero at the saved pose."""
+        point, _, axis = name.rpartition(".")
+        if axis not in ("x", "y", "z") or not (found := self.point_at(point)):
+            return None
+        if not self.group.get(found[0]):
+            raise KinJointError(f"'{point}' is on a part that cannot move. Drive a point of another part.")
+        frame = frame_along(found[1] - self.origin, np.eye(3)["xyz".index(axis)])
+        return KinematicPair(
+            name, name, (), (0, self.group[found[0]]), np.array([frame, frame]), "slot", declared=False
+        )
 
     def _bound(self, law: Law) -> BoundLaw:
         leader, follower = self._gauge(law.leader), self._gauge(law.follower)
@@ -192,7 +273,10 @@ class Mechanism:
                 return tie
         named = [joint for joint in self.analysis.joints if joint.name == name]
         if not meant and not named:
-            raise UnknownNameError("joint", name, self.drivable())
+            if along := self._along_axis(name):
+                return along
+            points = (f"{point.name}.{axis}" for point in self.analysis.assembly.points for axis in "xyz")
+            raise UnknownNameError("joint", name, (*self.drivable(), *(points if "." in name else ())))
         joint = named[0] if named else self.analysis.joint(*meant[0].bodies)
         if joint.type not in DRIVABLE:
             slots = [t for t in self.ties if t.acts_as in _SLOTS and set(t.groups) == self._pair(joint.bodies)]

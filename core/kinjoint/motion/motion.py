@@ -11,7 +11,7 @@ from scipy.spatial.transform import Rotation
 
 from kinjoint import words
 from kinjoint.errors import KinJointError, UnknownNameError
-from kinjoint.geometry.transforms import Array, apply, cross, dot, norm, reject
+from kinjoint.geometry.transforms import Array, cross, dot, norm, reject
 from kinjoint.model.driver import Driver, Timing
 from kinjoint.motion.kinematic_pairs import Mechanism
 from kinjoint.motion.planning.guards import amount
@@ -65,16 +65,19 @@ class Motion:
 
     def moves(self, body: str) -> Array:
         """The 4x4 matrices that take a body, given by id, from its analysed pose to each frame."""
-        return self._track.state.body_moves(body)[self._track.frames_at(self.time)]
+        return self._track.state.body_moves(body)[self._rows]
+
+    @cached_property
+    def _rows(self) -> Array | slice:
+        """The state's frames that are this motion's. Most often they are a run, which needs no copy."""
+        rows = self._track.frames_at(self.time)
+        return slice(rows[0], rows[-1] + 1) if len(rows) and (np.diff(rows) == 1).all() else rows
 
     def trace(self, point: str, derivative: int = 0) -> Array:
         """A named point's global positions or, with a `derivative` of 1 or 2, its velocities or accelerations."""
-        points = {each.name: each for each in self.analysis.assembly.points}
-        if point not in points:
+        if point not in (points := self._mechanism.points):
             raise UnknownNameError("point", point, points)
-        body = self.analysis.assembly.body(points[point].body)
-        saved = apply(body.pose.matrix, np.array(points[point].position))
-        return self._sampled(lambda track: apply(track.state.body_moves(body.id), saved), derivative)
+        return self._sampled(lambda track: track.state.body_path(*points[point]), derivative)
 
     def joint(self, name: str, derivative: int = 0, coordinate: str = "auto") -> Array:
         """A joint's turn or slide or, with a `derivative` of 1 or 2, its speed or acceleration."""
@@ -116,7 +119,7 @@ class Motion:
         if derivative not in (0, 1, 2):
             raise KinJointError(f"There is no derivative {derivative}. Give 0, 1 or 2.")
         if not derivative:
-            return measure(self._track)[self._track.frames_at(self.time)]
+            return measure(self._track)[self._rows]
         if self._track.last_time <= self.time[0]:
             raise KinJointError("The motion stops at its first frame, so it has no speeds. Drive it the other way.")
         times, track = self._stencil

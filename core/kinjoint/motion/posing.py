@@ -8,14 +8,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from kinjoint.geometry.transforms import Array
-from kinjoint.motion.driven_links import DrivenLinks
+from kinjoint.motion.driven_links import driven_links
 from kinjoint.motion.kinematic_pairs import Mechanism
-from kinjoint.motion.reach import independent_joints
 from kinjoint.motion.sweep import clear_reach, sweep_range
+from kinjoint.motion.tour import handles_of
 from kinjoint.motion.tracker import Tracker
 from kinjoint.rigidity.analysis import Analysis
-
-_MOST_HANDLES = 24
 
 
 @dataclass(frozen=True)
@@ -31,13 +29,13 @@ class Handle:
 
 class Poser:
     def __init__(self, analysis: Analysis) -> None:
-        self.mechanism = mechanism = Mechanism(analysis)
+        self.mechanism = mechanism = Mechanism.of(analysis)
         self.handles = []
-        for name, slide in independent_joints(mechanism)[:_MOST_HANDLES]:
+        for name, slide in handles_of(mechanism):
             found = clear_reach(mechanism, name, "slide" if slide else "turn")
             self.handles.append(Handle(name, slide, found.saved, *sweep_range(mechanism, found)))
         driven = [(mechanism.tie_named(handle.joint), handle.slide) for handle in self.handles]
-        self._tracker = Tracker(DrivenLinks(mechanism, driven)) if driven else None
+        self._tracker = Tracker(driven_links(mechanism, driven)) if driven else None
 
     def pose(self, values: Sequence[float]) -> tuple[dict[str, Array], str]:
         """Each body's move, as near to these values as the mechanism goes; and what stopped it, if anything."""

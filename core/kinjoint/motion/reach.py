@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
+from scipy.linalg import null_space
 
-from kinjoint.geometry.transforms import norm, twist_basis, unit
+from kinjoint.geometry.transforms import norm, reject, unit
 from kinjoint.model.constraint import NO_LIMITS
-from kinjoint.motion.driven_links import DrivenLinks
-from kinjoint.motion.gearing import Drive
-from kinjoint.motion.kinematic_pairs import COORDINATES, DRIVABLE, ONE_FREEDOM, Mechanism
-from kinjoint.motion.planning.numeric import Block, saved_shapes
+from kinjoint.motion.driven_links import driven_links
+from kinjoint.motion.joint_space import JointSpace
+from kinjoint.motion.kinematic_pairs import COORDINATES, DRIVABLE, ONE_FREEDOM, KinematicPair, Mechanism
 from kinjoint.motion.planning.state import State
 from kinjoint.motion.tracker import Tracker
 from kinjoint.rigidity.joint import Joint
@@ -21,6 +22,7 @@ from kinjoint.rigidity.joint import Joint
 MOST_TURNS = 200
 # A linkage that was saved folded reaches further than it is large.
 SIZES = 4
+_MOST_POINTS = 4
 
 
 @dataclass(frozen=True)
@@ -38,13 +40,18 @@ class Reach:
     reasons: tuple[str, str]
 
 
-def reach_of(mechanism: Mechanism, joint: str, coordinate: str = "auto") -> Reach:
+def reach_of(
+    mechanism: Mechanism, joint: str, coordinate: str = "auto", held: Sequence[tuple[str, bool]] = ()
+) -> Reach:
+    """With the `held` joints standing still."""
     tie = mechanism.tie_named(joint)
     slide = mechanism.slides(tie, coordinate)
-    tracker, saved = Tracker(DrivenLinks(mechanism, [(tie, slide)])), tie.saved(slide)
+    driven = [(tie, slide), *((mechanism.tie_named(name), own) for name, own in held)]
+    tracker, saved = Tracker(driven_links(mechanism, driven), is_straight=True), tie.saved(slide)
     ends, reasons = [], []
     for sign, limit in zip((-1, 1), tie.slide_limits if slide else tie.turn_limits, strict=True):
-        far = sign * ((SIZES * mechanism.size if slide else math.tau) + (0 if limit is None else abs(limit - saved)))
+        span = sign * ((SIZES * mechanism.size if slide else math.tau) + (0 if limit is None else abs(limit - saved)))
+        far = span * np.eye(len(driven))[0]
         state = tracker.follow(partial(np.outer, b=far), np.array([0.0, 1.0])).state
         if not state.failure and 1 < (further := _times_to_a_limit(state)) < MOST_TURNS:
             state = tracker.follow(partial(np.outer, b=far * math.ceil(further + 0.01)), np.array([0.0, 1.0])).state
@@ -66,40 +73,63 @@ def _times_to_a_limit(state: State) -> float:
 
 
 def ranked_joints(mechanism: Mechanism) -> list[str]:
-    """Those that can be driven: a cam first, then those on the ground, and hinges before slides. Slots come last."""
+    """Those that can be driven: a cam first, then those on the ground, and hinges before slides.
+
+    The joints of idle parts come last, and slots count only if there is nothing else.
+    """
     analysis = mechanism.analysis
     joints = [joint for joint in analysis.joints if joint.type in DRIVABLE and not (joint.idle and analysis.mobility)]
-
     leading, following = (
         {frozenset(getattr(law, end).groups) for law in mechanism.laws} for end in ("leader", "follower")
     )
 
     def rank(joint: Joint) -> tuple[bool, ...]:
         pair = frozenset(mechanism.group[body] for body in joint.bodies)
-        return pair in following, joint.implied, 0 not in pair, pair not in leading, joint.type == "prismatic"
+        is_idle = not pair.isdisjoint(mechanism.idle_groups)
+        return is_idle, pair in following, joint.implied, 0 not in pair, pair not in leading, joint.type == "prismatic"
 
     return [joint.name for joint in sorted(joints, key=rank)] or mechanism.slots()
 
 
-def independent_joints(mechanism: Mechanism) -> list[tuple[str, bool]]:
-    """Joints that can each be set without regard to the others, one for each freedom that has one."""
-    linkage = DrivenLinks(mechanism, [])
-    links, ties = list(range(1, len(linkage.members))), linkage.binding
-    if not links:
-        return []
-    block = Block(saved_shapes(linkage), links, ties)
-    twists = twist_basis(block.centres, block.length) @ block.free_motions()
-    twists = np.concatenate([0 * twists[:1], twists])
-    chosen: list[tuple[str, bool]] = []
-    basis = np.zeros((0, twists.shape[-1]))
-    for name in ranked_joints(mechanism):
-        tie = mechanism.tie_named(name)
-        relative = twists[tie.groups[1]] - twists[tie.groups[0]]
-        coordinates = COORDINATES.get(tie.acts_as, ("turn",))[: 1 if tie.acts_as in ONE_FREEDOM else 2]
-        for slide in (coordinate == "slide" for coordinate in reversed(coordinates)):
-            axis, moment = np.split(Drive(tie, False, np.ones(1)).twist, 2)
-            rates = (axis @ relative[3:] + moment @ relative[:3]) / block.length if slide else axis @ relative[:3]
-            if norm(rates := rates - basis.T @ (basis @ rates)) > 1e-3:
-                chosen.append((name, slide))
-                basis = np.vstack([basis, unit(rates)])
-    return chosen[: mechanism.analysis.mobility or mechanism.analysis.idle]
+def independent_joints(mechanism: Mechanism, first: Sequence[str] = ()) -> list[tuple[str, bool]]:
+    """Joints that can each be set without regard to the others, one for each freedom. These come `first` if they can.
+
+    A freedom that no joint has gets a point's coordinate. None is set by an idle spin.
+    """
+    analysis, names = mechanism.analysis, list(dict.fromkeys([*first, *ranked_joints(mechanism)]))
+    joints = [(name, kind == "slide") for name in names for kind in _coordinates(mechanism.tie_named(name))]
+    points = [(f"{point}.{axis}", True) for point in _handy_points(mechanism) for axis in "xyz"]
+    space = JointSpace(mechanism, [(mechanism.tie_named(name), slide) for name, slide in (*joints, *points)])
+    closing, gauged = space.rest.jacobians
+    squares, vectors = np.linalg.eigh(closing.T @ closing)
+    free = vectors[:, squares < space.weak**2]
+    rates, chosen = gauged[: len(joints) + len(points)] @ free, list[tuple[str, bool]]()
+    shown = [group for group in range(len(mechanism.names)) if group not in mechanism.idle_groups]
+    spins = (
+        null_space((space.carries[shown, None] * space.twists.T).reshape(-1, len(free)) @ free, 1e-7)
+        if analysis.idle and analysis.mobility
+        else free[:0].T
+    )
+    is_sound = norm(rates @ spins) < 1e-3
+    scales = np.maximum(norm(rates), 1e-3 * norm(rates).max(initial=0.0) + 1e-300)
+    while len(chosen) < (analysis.mobility or analysis.idle):
+        sizes = norm(rates) * is_sound
+        usable = np.flatnonzero(sizes > 1e-3 * scales)
+        if not len(usable):
+            break
+        best = int(usable[0] if usable[0] < len(joints) else usable[sizes[usable].argmax()])
+        chosen.append((*joints, *points)[best])
+        rates = reject(rates, unit(rates[best]))
+    return chosen
+
+
+def _coordinates(tie: KinematicPair) -> tuple[str, ...]:
+    return COORDINATES.get(tie.acts_as, ("turn",))[: 1 if tie.acts_as in ONE_FREEDOM else 2][::-1]
+
+
+def _handy_points(mechanism: Mechanism) -> list[str]:
+    """The named ones that move, or else the middles of the parts that have the most joints."""
+    still = {0, *mechanism.idle_groups}
+    named = [name for name, (body, _) in mechanism.points.items() if mechanism.group.get(body, 0) not in still]
+    hubs = sorted(set(mechanism.graph) - still, key=lambda group: -mechanism.graph.degree(group))
+    return (named or [mechanism.names[group] for group in hubs])[:_MOST_POINTS]

@@ -3,21 +3,24 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 from kinjoint.errors import KinJointError
-from kinjoint.model.driver import Driver
+from kinjoint.model.driver import Driver, split_coordinate
 from kinjoint.motion.gearing import rate_of
 from kinjoint.motion.kinematic_pairs import Mechanism
-from kinjoint.motion.reach import Reach, ranked_joints, reach_of
+from kinjoint.motion.reach import Reach, independent_joints, ranked_joints, reach_of
 from kinjoint.motion.travel.travel import travels
 
 _MOST_CANDIDATES = 6
 
 
-def clear_reach(mechanism: Mechanism, joint: str, coordinate: str = "auto") -> Reach:
+def clear_reach(
+    mechanism: Mechanism, joint: str, coordinate: str = "auto", held: Sequence[tuple[str, bool]] = ()
+) -> Reach:
     """Its reach, as far as the solids allow."""
-    found, tie = reach_of(mechanism, joint, coordinate), mechanism.tie_named(joint)
+    found, tie = reach_of(mechanism, joint, coordinate, held), mechanism.tie_named(joint)
     ends, reasons = [found.low, found.high], list(found.reasons)
     for travel in travels(mechanism.analysis).values() if mechanism.analysis.assembly._drawn.parts else ():
         rate = rate_of(tie, found.slide, travel.drive)
@@ -40,21 +43,32 @@ def sweep_range(mechanism: Mechanism, found: Reach) -> tuple[float, float]:
 
 def sweep(mechanism: Mechanism, joint: str, found: Reach | None = None) -> Driver:
     """One second that starts and ends at the saved pose: a whole turn, or a swing to both ends."""
-    found = found or clear_reach(mechanism, joint)
+    joint, coordinate = (joint, "auto") if joint in mechanism.drivable() else split_coordinate(joint)
+    found = found or clear_reach(mechanism, joint, coordinate)
     if not found.slide and found.low is None and found.high is None:
-        return Driver.between(joint, found.saved, found.saved + math.tau)
+        return Driver.between(joint, found.saved, found.saved + math.tau, coordinate)
     low, high = sweep_range(mechanism, found)
     middle, half = (low + high) / 2, (high - low) / 2
     phase = math.asin(min(max((found.saved - middle) / (half or 1.0), -1.0), 1.0))
-    return Driver(joint, f"{middle!r} + {half!r}*sin(2*pi*time + {phase!r})")
+    return Driver(joint, f"{middle!r} + {half!r}*sin(2*pi*time + {phase!r})", coordinate=coordinate)
+
+
+def require_motion(mechanism: Mechanism) -> None:
+    if not mechanism.analysis.mobility:
+        spins = " Its idle parts can spin, if you name their joints." * bool(mechanism.analysis.idle)
+        raise KinJointError(
+            f"Nothing here can move, so there is nothing to drive.{spins} Analyse it to see its joints."
+        )
 
 
 def default_sweep(mechanism: Mechanism) -> Driver:
     """Of the joints nearest to the ground: the first that turns fully, or else the one that goes furthest."""
+    require_motion(mechanism)
     ties = {name: mechanism.tie_named(name) for name in ranked_joints(mechanism)[:_MOST_CANDIDATES]}
-    if not ties:
-        what = "No joint here has one axis to move on" if mechanism.analysis.mobility else "Nothing here can move"
-        raise KinJointError(f"{what}, so there is nothing to drive. Analyse it to see its joints.")
+    if not (ties := {name: tie for name, tie in ties.items() if mechanism.idle_groups.isdisjoint(tie.groups)}):
+        for name, slide in independent_joints(mechanism)[:1]:
+            return sweep(mechanism, f"{name}.{'slide' if slide else 'turn'}")
+        raise KinJointError("No joint here has one axis to move on. Name a point, and drive that.")
     spans = {}
     for name in ties:
         found = clear_reach(mechanism, name)

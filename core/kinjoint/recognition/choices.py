@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from kinjoint.errors import KinJointError, UnknownNameError
 from kinjoint.geometry.quantities import optional_quantity
-from kinjoint.model.assembly import as_names
+from kinjoint.model.assembly import Point, as_names
 from kinjoint.model.coupling import Coupling
 
 # These can be switched off. docs/contacts.md describes each.
@@ -64,7 +64,8 @@ class Choices:
     `clearance` is in millimetres; by default it follows the size of each feature. `without` names rules
     to switch off. Each of `pairs` is two parts and the type of joint between them, or "free" for none.
     `ground` names the parts to hold, in place of those that the document holds. The `couplings`, and pairs of the
-    type "cam", which stay in contact, also hold for an assembly that is read from its joints.
+    type "cam", which stay in contact, also hold for an assembly that is read from its joints. So do the
+    named `points`.
     """
 
     clearance: float | None = None
@@ -72,12 +73,16 @@ class Choices:
     pairs: tuple[tuple[str, str, str], ...] = ()
     ground: tuple[str, ...] = ()
     couplings: tuple[Coupling, ...] = ()
+    points: tuple[Point, ...] = ()
 
     def __post_init__(self) -> None:
         for names in ("without", "ground"):
             object.__setattr__(self, names, tuple(as_names(getattr(self, names))))
         object.__setattr__(self, "pairs", tuple(map(tuple, self.pairs)))
         object.__setattr__(self, "couplings", tuple(self.couplings))
+        object.__setattr__(self, "points", tuple(self.points))
+        if not all(isinstance(point, Point) for point in self.points):
+            raise KinJointError("Each of the points must be a kinjoint.Point.")
         if not all(isinstance(coupling, Coupling) for coupling in self.couplings):
             raise KinJointError("Each of the couplings must be a kinjoint.Coupling.")
         object.__setattr__(self, "clearance", optional_quantity(self.clearance, "length", "The clearance"))

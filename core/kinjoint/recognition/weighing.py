@@ -68,6 +68,7 @@ def _sticks_out(row: Row, shaft: Part, machine: Machine) -> bool:
 
 
 def by_weighing(survey: Survey, choices: Choices) -> Assembly:
+    choices = replace(choices, couplings=(), points=())
     choice = reading_of(survey, choices)
     mechanism, unanswered = choice.mechanism, reading_of(survey, replace(choices, pairs=())).mechanism
     names = joint_names(mechanism, unanswered, list(_rulings(survey, choices)))

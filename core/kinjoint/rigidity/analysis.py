@@ -70,6 +70,7 @@ class Analysis:
     _report: Callable[[Analysis], str] = field(default=object.__repr__, repr=False)
     play: float = 0.0
     _give: float = field(default=0.0, repr=False)
+    _idle_bodies: tuple[str, ...] = field(default=(), repr=False)
     # What later steps have worked out from it, and may use again.
     _kept: dict[object, Any] = field(default_factory=dict, init=False, repr=False)
 

@@ -89,6 +89,7 @@ def analyze(assembly: Assembly, *, ground: str | Iterable[str] = (), tolerance: 
         warnings=(*assembly.warnings, *analysis_warnings(closure, space, assembly.unit)),
         _between=between,
         play=space.play,
+        _idle_bodies=tuple(groups[group][0] for group in idle.twists),
         _give=tolerance._give,
         _report=lambda analysis: Explanation(analysis).report(),
     )

@@ -12,6 +12,7 @@ from kinjoint_wb.gui.qt import QtCore, QtWidgets
 from kinjoint_wb.gui.recording import record
 from kinjoint_wb.gui.resources import translate
 from kinjoint_wb.placed import Document
+from kinjoint_wb.read.sketch.linkage import sketch_of
 
 
 class LinkagePanel(Panel):
@@ -34,6 +35,9 @@ class LinkagePanel(Panel):
             row.addWidget(widget)
         self.layout.addLayout(row)
         self.layout.addWidget(self.controls)
+        self.solids = QtWidgets.QCheckBox(translate("KinJoint", "Also rebuild the solids, beside the originals"))
+        if not sketch_of(document, self.edit.assembly):
+            self.layout.addWidget(self.solids)
         self.layout.addWidget(self.status)
         self._refresh()
         self.status.setText(
@@ -96,7 +100,8 @@ class LinkagePanel(Panel):
         def write() -> None:
             self.view.let_go()
             if self.editor._draft.history:
-                record(f"kinjoint_wb.accept_edit(App.getDocument({self.document.Name!r}), edit)")
+                solids = ", solids=True" * self.solids.isChecked()
+                record(f"kinjoint_wb.accept_edit(App.getDocument({self.document.Name!r}), edit{solids})")
             self.reject()
 
         guarded(write)

@@ -146,7 +146,11 @@ def with_ids(document: Document, choices: Choices) -> Choices:
     """With ids in place of labels, and only the last choice for each pair of parts or of joints."""
 
     def parts(each: Choices) -> set[str]:
-        return {*each.ground, *(name for pair in each.pairs for name in pair[:2])}
+        return {
+            *each.ground,
+            *(name for pair in each.pairs for name in pair[:2]),
+            *(point.body for point in each.points),
+        }
 
     known = parts(stored_choices(document))
     named = Assembly(tuple(piece.body for piece in read_solids(document).solids) if parts(choices) - known else ())
@@ -154,7 +158,10 @@ def with_ids(document: Document, choices: Choices) -> Choices:
     pairs = {frozenset((ids[a], ids[b])): (ids[a], ids[b], kind) for a, b, kind in choices.pairs}
     couplings = {frozenset(split_coordinate(name)[0] for name in (c.leader, c.follower)): c for c in choices.couplings}
     ground = tuple(map(ids.__getitem__, choices.ground))
-    return replace(choices, pairs=tuple(pairs.values()), ground=ground, couplings=tuple(couplings.values()))
+    points = tuple({point.name: replace(point, body=ids[point.body]) for point in choices.points}.values())
+    return replace(
+        choices, pairs=tuple(pairs.values()), ground=ground, couplings=tuple(couplings.values()), points=points
+    )
 
 
 def _is_container(obj: DocumentObject) -> bool:

@@ -7,8 +7,8 @@ import re
 from collections.abc import Callable, Iterator
 
 from kinjoint import Analysis, Editor
-from kinjoint.editing.planar import Planar
 from kinjoint.editing.shape import Hold, place_holds
+from kinjoint.motion.planar.linkage import Planar
 from kinjoint_wb.placed import Document, DocumentObject, Placed, pose_of
 from kinjoint_wb.read.sketch.diagram import Diagram, Relation
 from kinjoint_wb.read.sketch.linkage import sketch_of

@@ -7,13 +7,16 @@ from kinjoint_wb.placed import Document, DocumentObject
 from kinjoint_wb.read.sketch.linkage import sketch_of
 from kinjoint_wb.stored import new_object
 from kinjoint_wb.transaction import undo_step
+from kinjoint_wb.write.editing.reshaping import rebuild_parts
 from kinjoint_wb.write.editing.skeleton import draw_skeleton
 from kinjoint_wb.write.editing.sketch_edit import update_sketch
 
 
-def accept_edit(document: Document, edit: Edit) -> DocumentObject:
+def accept_edit(document: Document, edit: Edit, solids: bool = False) -> DocumentObject:
     """Returns the sketch."""
     with undo_step(document, "Edit linkage"):
+        if solids:
+            rebuild_parts(document, edit)
         if sketch := sketch_of(document, edit.assembly):
             update_sketch(sketch, edit)
         else:

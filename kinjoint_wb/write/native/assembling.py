@@ -14,7 +14,8 @@ from kinjoint.export.native.origins import better_origins, from_origins
 from kinjoint.export.native.plan import Plan, lean_plan, revised_plan
 from kinjoint.formats.model_json import driver_data
 from kinjoint.geometry.pose import Pose, matrices
-from kinjoint.model.assembly import Assembly
+from kinjoint.geometry.transforms import apply, as_vector
+from kinjoint.model.assembly import Assembly, Point
 from kinjoint.model.body import Body
 from kinjoint.model.constraint import Constraint
 from kinjoint.model.undrawn import IMPLIED_FRAME, is_undrawn
@@ -156,6 +157,7 @@ class _Maker:
             labels = listing(obj.Label for obj in hidden)
             self.notes.append(f"The assembly shows the parts now, so the originals are hidden: {labels}.")
         self._keep_cams()
+        self._move_points(added)
         self._hand_over({body: part.id for body, part in added.items()})
         # Drawn joints follow the originals.
         drawn = [obj for role in ("Joints", "Labels", "Joint", "Label") for obj in with_role(self.document, role)]
@@ -170,6 +172,14 @@ class _Maker:
             pair for pair in cam_pairs(self.analysis.assembly) if not any({*pair} == {*old} for old in choices.pairs)
         ]:
             store_choices(self.document, replace(choices, pairs=(*choices.pairs, *new)))
+
+    def _move_points(self, added: Mapping[str, Placed]) -> None:
+        def moved(point: Point) -> Point:
+            position = apply(self.origins.get(point.body, Pose()).inverse().matrix, np.array(point.position))
+            return Point(point.name, added[point.body].id, as_vector(position)) if point.body in added else point
+
+        if (choices := stored_choices(self.document)).points:
+            store_choices(self.document, replace(choices, points=tuple(map(moved, choices.points))))
 
     def _hand_over(self, ids: Mapping[str, str]) -> None:
         """Stored choices and a stored simulation name parts, and from now on those of the assembly are read."""

@@ -13,7 +13,6 @@ from kinjoint.motion.planning.numeric import saved_shapes
 from kinjoint.motion.planning.state import Failure, State
 from kinjoint.rigidity.equations import Equations
 from kinjoint.rigidity.measures import entry_of
-from kinjoint.rigidity.tolerances import EXACT
 
 # Of the rotation from one frame to the next: a quarter turn has 1.
 _TRACE_OF_A_FLIP = 1.0
@@ -21,16 +20,20 @@ _TRACE_OF_A_FLIP = 1.0
 
 def check_constraints(state: State) -> float:
     """Fail at the first frame that breaks one. Returns the largest error before it, in radians or sizes."""
-    worst = np.zeros(state.reached)
-    linkage = state.linkage
+    linkage, checked = state.linkage, state.flat.checked if state.flat else ()
+    worst, allowed = np.zeros(state.reached), linkage.mechanism.allowed_error
     with np.errstate(all="ignore"):
-        found = [(tie.label, _errors(state, index)) for index, tie in enumerate(linkage.ties) if tie.declared]
+        found = [
+            (tie.label, _errors(state, index))
+            for index, tie in enumerate(linkage.ties)
+            if tie.declared and index not in checked
+        ]
         found += [(bound.law.name, _off_its_law(state, bound)) for bound in linkage.laws.values()]
     for label, errors in found:
         worst = np.maximum(worst, errors[: len(worst)])
-        for frame in np.flatnonzero(~(errors[: len(worst)] <= 10 * EXACT))[:1].tolist():
+        for frame in np.flatnonzero(~(errors[: len(worst)] <= allowed))[:1].tolist():
             state.fail(Failure(frame, f"{label} cannot hold beyond this pose", "locked", certain=False))
-    return float(worst[: state.reached].max(initial=0.0))
+    return float(worst[: state.reached].max(initial=state.flat_error))
 
 
 def _off_its_law(state: State, bound: BoundLaw) -> Array:

@@ -155,6 +155,33 @@ class Shifted:
         return normal, offset + dot(normal, shift[..., 0])
 
 
+@dataclass(frozen=True, kw_only=True)
+class ShiftedSphere(Sphere):
+    """And so is a sphere."""
+
+    sphere: Sphere
+    link: int
+    start: Mark
+    end: Mark
+
+    @property
+    def needs(self) -> tuple[Any, ...]:
+        return (*self.sphere.needs, ("turn", self.link))
+
+    def at(self, state: State) -> tuple[Array, Any]:
+        centre, squared = self.sphere.at(state)
+        return centre + (state.turns[self.link] @ (state.own(self.end) - state.own(self.start))[..., None])[
+            ..., 0
+        ], squared
+
+
+def shifted_spheres(marks: Marks, link: int, point: int, known: dict[int, Array]) -> Iterator[Sphere]:
+    own = marks.on[link]
+    for other in (other for other in own if marks.is_point(point) and marks.is_point(other) and other != point):
+        if sphere := loci_of(marks, other, known)[0]:
+            yield ShiftedSphere(sphere.centre, sphere=sphere, link=link, start=own[other], end=own[point])
+
+
 def shifted_planes(marks: Marks, link: int, point: int, known: dict[int, Array]) -> list[Plane]:
     own = marks.on[link]
     others = (other for other in own if marks.is_point(point) and marks.is_point(other) and other != point)

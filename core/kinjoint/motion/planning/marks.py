@@ -89,6 +89,9 @@ class Marks:
             if ends[0] != ends[1] and rows >= _ON_AXIS and not (rows >= _AT_POINT or rows >= _NO_TURN):
                 self._note_sleeve(tie)
 
+    def unknown_of(self, mark: Mark) -> int | None:
+        return self._unknown[mark][0] if mark in self._unknown else None
+
     def is_point(self, unknown: int) -> bool:
         return self.first[unknown].column == ORIGIN
 

@@ -13,7 +13,6 @@ from kinjoint.motion.driven_links import DrivenLinks, Shapes
 from kinjoint.motion.planning.state import Failure, State
 from kinjoint.motion.planning.steps import Keys
 from kinjoint.rigidity.equations import Equations
-from kinjoint.rigidity.tolerances import EXACT, RANK
 
 # Radians or sizes: the drivers' travel in one run of frames, and the most that Newton may correct a guess.
 _RUN, _CORRECTION = 0.2, 0.25
@@ -33,7 +32,9 @@ class Block:
         self._laws = [(int(np.searchsorted(self.equations.owners, list(rows).index(tie))), laws[tie]) for tie in laws]
         place = {link: index for index, link in enumerate(links)}
         self.ends = np.array([[place.get(link, -1) for link in linkage.ends[tie].tolist()] for tie in ties])
-        self.frames, self.length = frames, linkage.size / 4
+        self.frames, self.length, mechanism = frames, linkage.size / 4, linkage.mechanism
+        self._allowed = mechanism.allowed_error * (4 if mechanism.analysis.play else 1)
+        self._weak = mechanism.weakness
         origins = [frames[self.ends == index][:, :3, 3] for index in range(len(links))]
         self.centres = np.array([points.mean(axis=0) if len(points) else np.zeros(3) for points in origins])
         self._scale = np.where(self.equations.in_lengths, 1 / self.length, 1.0)
@@ -60,7 +61,13 @@ class Block:
         """The unit-free twists that the ties leave at the saved pose, as (links, 6, freedoms)."""
         jacobian = self.saved_jacobian()
         squares, vectors = np.linalg.eigh(jacobian.T @ jacobian)
-        return vectors[:, squares < (10 * RANK) ** 2].reshape(len(self.centres), 6, -1)
+        return vectors[:, squares < self._weak**2].reshape(len(self.centres), 6, -1)
+
+    def freedoms_at(self, frames: Array, moves: Array) -> int:
+        placed, moving = frames.copy(), self.ends >= 0
+        placed[:, moving] = moves[self.ends[moving]] @ frames[:, moving]
+        jacobian = self.linearised(placed, twist_basis(apply(moves, self.centres), self.length)[None])[1][0]
+        return int((np.linalg.eigvalsh(jacobian.T @ jacobian) < self._weak**2).sum())
 
     def solve(self, frames: Array, guesses: Array, phases: Array, most: float) -> tuple[Array, Array, Array]:
         """The moves nearest to the guesses, their couplings' phases, and which frames closed within `most` of them.
@@ -76,7 +83,7 @@ class Block:
             errors, jacobian = self.linearised(placed, bases, phases)
             gaps = np.abs(errors).max(axis=1)
             # Rounding in a file leaves redundant equations a little at odds, so stalling counts as settled.
-            settled = (gaps < 1e-13) | ((gaps < 10 * EXACT) & (gaps > 0.9 * previous)) | ~(corrected < most)
+            settled = (gaps < 1e-13) | ((gaps < self._allowed) & (gaps > 0.9 * previous)) | ~(corrected < most)
             if settled.all():
                 break
             normal = jacobian.swapaxes(1, 2) @ jacobian
@@ -85,7 +92,7 @@ class Block:
             steps[settled] = 0
             moves, previous = exp((bases @ steps)[..., 0]) @ moves, gaps
             corrected += norm(steps[..., 0]).max(axis=1)
-        return moves, phases, (gaps < 10 * EXACT) & (corrected < most)
+        return moves, phases, (gaps < self._allowed) & (corrected < most)
 
 
 @dataclass(frozen=True)
@@ -109,7 +116,7 @@ class Iterate:
 
     def run(self, state: State) -> None:
         block = Block(saved_shapes(state.linkage), self.links, self.ties)
-        state.moves |= dict.fromkeys(self.links, identities(1))
+        state.moves.update(dict.fromkeys(self.links, identities(1)))
         frames, travel = state.frames(list(self.ties)), state.travel
         moves = np.tile(np.eye(4), (len(frames), len(self.links), 1, 1))
         most = max(1, _MOST_ENTRIES // (6 * len(self.links) * max(len(block.equations.owners), 6 * len(self.links))))
@@ -137,7 +144,10 @@ class Iterate:
         """Carry on as over the last stretch, which takes a loop straight through a change point."""
         back = max(int(np.searchsorted(state.travel, state.travel[last] - 1e-3)) - 1, 0)
         came = state.path[last] - state.path[back]
-        if not self.determined or came @ came < 1e-12:
+        if state.heading and came @ came < 1e-12:
+            twists = np.array([state.heading.get(link, np.zeros(6)) for link in self.links])
+            return exp(state.travel[last + 1 : end, None, None] * twists)
+        if not (self.determined or state.heading) or came @ came < 1e-12:
             return np.repeat(moves[last : last + 1], end - last - 1, axis=0)
         shares = (state.path[last + 1 : end] - state.path[last]) @ came / (came @ came)
         return exp(shares[:, None, None] * log(moves[last] @ invert(moves[back]))) @ moves[last]

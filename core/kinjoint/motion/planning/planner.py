@@ -10,6 +10,8 @@ from __future__ import annotations
 import itertools
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,8 +19,18 @@ from kinjoint.geometry.transforms import Array, cross, norm, unit
 from kinjoint.motion.driven_links import DrivenLinks
 from kinjoint.motion.gearing import Drive, geared_to
 from kinjoint.motion.kinematic_pairs import ONE_FREEDOM
+from kinjoint.motion.planning.dyads import Dyads
 from kinjoint.motion.planning.inverse_loci import OwnPlane, OwnSphere
-from kinjoint.motion.planning.loci import Between, Plane, Sphere, cylinders_of, levels_on_link, loci_of, shifted_planes
+from kinjoint.motion.planning.loci import (
+    Between,
+    Plane,
+    Sphere,
+    cylinders_of,
+    levels_on_link,
+    loci_of,
+    shifted_planes,
+    shifted_spheres,
+)
 from kinjoint.motion.planning.marks import Marks
 from kinjoint.motion.planning.numeric import Iterate
 from kinjoint.motion.planning.quartic_rules import rounds, swivels
@@ -29,6 +41,13 @@ from kinjoint.motion.planning.unplaced_links import UnplacedLinks
 from kinjoint.words import listing
 
 
+class Start(NamedTuple):
+    """One way to leave the saved pose: the dyads that are `flipped`, and for Newton's method each link's twist."""
+
+    flipped: frozenset[int] = frozenset()
+    heading: tuple[tuple[int, Array], ...] = ()
+
+
 @dataclass(frozen=True, eq=False)
 class Plan:
     """`undriven` links have a freedom that no driver holds."""
@@ -36,12 +55,17 @@ class Plan:
     steps: tuple[Step, ...]
     undriven: tuple[int, ...]
 
-    def run(self, linkage: DrivenLinks, changes: Array, flipped: frozenset[int] = frozenset()) -> State:
-        state = State(linkage, changes, flipped)
+    def run(self, linkage: DrivenLinks, changes: Array, start: Start | None = None) -> State:
+        start = start or Start()
+        state = State(linkage, changes, start.flipped, heading=dict(start.heading))
         with np.errstate(all="ignore"):
             for step in self.steps:
                 step.run(state)
         return state
+
+    @cached_property
+    def texts(self) -> tuple[str, ...]:
+        return tuple(line for step in self.steps for line in step.text.splitlines())
 
     @property
     def forks(self) -> list[Intersect]:
@@ -53,8 +77,14 @@ class Plan:
         return {link for step in self.steps if isinstance(step, Iterate) for link in step.links}
 
 
-def make_plan(linkage: DrivenLinks, closed_forms: bool = True) -> Plan:
+def make_plan(linkage: DrivenLinks, closed_forms: bool = True, dyads: Dyads | None = None) -> Plan:
+    """It starts with the `dyads`, if there are any."""
+    if dyads and len(dyads.links) + 1 == len(linkage.members):
+        return Plan((dyads,), ())
     planner = _Planner(linkage)
+    if dyads:
+        planner.steps.append(dyads)
+        planner.settle(dyads.links, placed=True)
     rules = planner.deduce, planner.follow, planner.swing, planner.pinpoint, planner.solve_quartic
     while len(planner.placed) < len(linkage.members):
         with np.errstate(all="ignore"):
@@ -82,9 +112,9 @@ class _Planner:
         self.placed: set[int] = set()
         self.undriven: list[int] = []
         self.adopted: set[int] = set()
-        self._settle([0], placed=True)
+        self.settle([0], placed=True)
 
-    def _settle(self, links: Sequence[int], placed: bool) -> None:
+    def settle(self, links: Sequence[int], placed: bool) -> None:
         self.turned.update(links)
         self.placed.update(links if placed else ())
         for link in links:
@@ -118,7 +148,7 @@ class _Planner:
     def _turn(self, link: int, step: Step) -> None:
         self.steps.append(step)
         self.saved.turns[link] = np.eye(3)[None]
-        self._settle([link], placed=False)
+        self.settle([link], placed=False)
 
     def _spans(self, link: int, among: Sequence[int]) -> Iterator[tuple[Span, Array]]:
         own = self.marks.on[link]
@@ -145,7 +175,7 @@ class _Planner:
             self.steps.append(
                 Place(f"Move {name} onto {self.marks.name(point)}.", link, point, self.marks.on[link][point])
             )
-            self._settle([link], placed=True)
+            self.settle([link], placed=True)
 
     def _span_name(self, span: Span) -> str:
         names = [self.marks.name(unknown) for unknown, _ in span]
@@ -157,7 +187,7 @@ class _Planner:
             step = Intersect("", name, unknown, tuple(planes[:2]), sphere)
             if (branch := self._branch(step)) or len(planes) == 2:
                 spheres = [sphere, *(plane.second for plane in planes[:2] if isinstance(plane, Between))]
-                about = listing([self.marks.name(centre) for ball in spheres for centre in ball.needs])
+                about = listing([self.marks.name(c) for ball in spheres for c in ball.needs if isinstance(c, int)])
                 loci = ("two cones meet", f"a line meets the sphere about {about}", f"the circles about {about} meet")
                 where = f"the spheres about {about} meet" if len(spheres) == 3 else loci[len(spheres) * bool(about)]
                 return replace(step, text=f"Find {name} where {where}, on branch {branch or 1:+d}.", branch=branch)
@@ -176,6 +206,9 @@ class _Planner:
         sphere, planes = loci_of(self.marks, unknown, self.known)
         for link in (link for link in self.marks.links[unknown] if link in self.turned - self.placed):
             planes += shifted_planes(self.marks, link, unknown, self.known)
+            for other in shifted_spheres(self.marks, link, unknown, self.known):
+                planes += [Between(sphere, other)] if sphere else []
+                sphere = sphere or other
         normals = np.reshape([plane.at(self.saved)[0][0] for plane in planes], (-1, 3))
         return sphere, [planes[index] for index in independent(normals / np.maximum(norm(normals), 0.01)[:, None])]
 
@@ -232,7 +265,7 @@ class _Planner:
                     ends = {*tie.groups, *follower.tie.groups} - {group}
                     needs = tuple(("move", link[end]) for end in sorted(ends))
                     self.steps.append(Follow(text, leader, follower, group, needs, (("move", link[group]),)))
-                    self._settle([link[group]], placed=True)
+                    self.settle([link[group]], placed=True)
                     return True
         return False
 
@@ -253,4 +286,4 @@ class _Planner:
     def give_up_on_some(self, split: bool) -> None:
         for step in UnplacedLinks(self.linkage, self.placed, self.undriven, split).steps():
             self.steps.append(step)
-            self._settle(step.links, placed=True)
+            self.settle(step.links, placed=True)

@@ -30,7 +30,7 @@ def branch_signs(state: State, room: Array, line: Array) -> Array:
         state.unsure += np.clip(swung, 1, len(line) - 2).tolist() if len(line) > 2 else []
     room = room[: state.reached]
     if len(room) > 2:
-        state.unsure += _dips(room, state.travel[: len(room)]).tolist()
+        state.unsure += dips(room, state.travel[: len(room)]).tolist()
         for start, end in np.flatnonzero(np.diff(np.r_[False, room < TOUCHING, False])).reshape(-1, 2).tolist():
             if (crossing := _crossing(state, room, start, end)) is not None:
                 changes[crossing] += 1
@@ -67,7 +67,7 @@ def _is_long(travel: Array, frame: int) -> bool:
     return bool(travel[frame + 1] - travel[frame] > _WEAK)
 
 
-def _dips(room: Array, travel: Array) -> Array:
+def dips(room: Array, travel: Array) -> Array:
     """Frames beside which the room may reach zero unseen."""
     before, here, after = room[:-2], room[1:-1], room[2:]
     rise, steps = np.maximum(before, after) - here, np.diff(travel)

@@ -198,9 +198,9 @@ class Carry:
         return (self.unknown,)
 
     def run(self, state: State) -> None:
-        turns = state.moves[self.link][:, :3, :3] if self.placed else state.turns[self.link]
+        turns = state.move(self.link)[:, :3, :3] if self.placed else state.turns[self.link]
         found = _turned(turns, state.own(self.mark))
-        state.found[self.unknown] = found + state.moves[self.link][:, :3, 3] if self.mark.column == ORIGIN else found
+        state.found[self.unknown] = found + state.move(self.link)[:, :3, 3] if self.mark.column == ORIGIN else found
 
 
 @dataclass(frozen=True)

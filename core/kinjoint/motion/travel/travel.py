@@ -19,7 +19,7 @@ import numpy as np
 from kinjoint.errors import KinJointError
 from kinjoint.geometry.transforms import Array
 from kinjoint.model.constraint import NO_LIMITS
-from kinjoint.motion.driven_links import DrivenLinks
+from kinjoint.motion.driven_links import driven_links
 from kinjoint.motion.gearing import Drive, rate_of
 from kinjoint.motion.kinematic_pairs import DRIVABLE, KinematicPair, Mechanism
 from kinjoint.motion.planning.state import State
@@ -68,7 +68,7 @@ class _Run(NamedTuple):
 def travels(analysis: Analysis) -> dict[str, Travel]:
     """By name, for each joint that turns or slides and is not idle."""
     if Travel not in analysis._kept:
-        analysis._kept[Travel] = _Surveyor(Mechanism(analysis)).travels() if analysis.mobility else {}
+        analysis._kept[Travel] = _Surveyor(Mechanism.of(analysis)).travels() if analysis.mobility else {}
     return dict(analysis._kept[Travel])
 
 
@@ -147,7 +147,7 @@ class _Surveyor:
 
     def _tracker(self, handles: Sequence[tuple[str, bool]]) -> Tracker:
         return Tracker(
-            DrivenLinks(self._mechanism, [(self._mechanism.tie_named(name), slide) for name, slide in handles])
+            driven_links(self._mechanism, [(self._mechanism.tie_named(name), slide) for name, slide in handles])
         )
 
     def _run(self, tracker: Tracker, handle: int, sense: int, names: list[str]) -> _Run:

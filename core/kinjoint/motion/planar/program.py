@@ -2,19 +2,42 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from kinjoint.editing.planar import Motor, Planar
-from kinjoint.editing.rules import Rule, Values
 from kinjoint.geometry.transforms import Array
+from kinjoint.motion.planar.linkage import Motor, Planar
+from kinjoint.motion.planar.rules import Rule, Values
 
 # Values are numbered: first the places, then what each rule makes. These three follow, counted from the end.
 ZERO, ONE, MOTOR = -3, -2, -1
+
+
+def motor_number(index: int) -> int:
+    """Any further motors stand before those three."""
+    return ZERO - index if index else MOTOR
+
+
+def motor_value(motor: Motor, changes: Array, size: float) -> Array:
+    if motor.slide:
+        return changes / size + 0j
+    turn = np.empty(len(changes), dtype=complex)
+    turn.real, turn.imag = np.cos(changes), np.sin(changes)
+    return turn
+
+
+def evaluated(rules: Sequence[Rule], places: Iterable[complex], motors: Sequence[Array]) -> Values:
+    values: Values = list(places)
+    count = len(values)
+    values += [*[None] * len(rules), *motors[:0:-1], 0j, 1 + 0j, motors[0]]
+    with np.errstate(all="ignore"):
+        for number, rule in enumerate(rules, count):
+            values[number] = rule.value(values)
+    return values
 
 
 class Gauge(NamedTuple):
@@ -48,12 +71,7 @@ class Program:
 
     def run(self, places: Array, frames: Array) -> Values:
         """`frames` are the motor's changes from the rest pose. Where the links cannot meet, values are NaN."""
-        motor = frames / self.planar.size + 0j if self.motor.slide else np.exp(1j * frames)
-        values = [*places, *[None] * len(self.rules), 0j, 1 + 0j, motor]
-        with np.errstate(all="ignore"):
-            for number, rule in enumerate(self.rules, len(places)):
-                values[number] = rule.value(values)
-        return values
+        return evaluated(self.rules, places, [motor_value(self.motor, frames, self.planar.size)])
 
     def table(self, values: Values, numbers: Iterable[int]) -> Array:
         """These values as rows, with a column for each frame."""

@@ -31,6 +31,27 @@ class Rule(Protocol):
     def changes(self, values: Values, result: Any) -> tuple[Change, ...]: ...
 
 
+def _reused(value: Any) -> Any:
+    """Writing into an array that is no longer needed saves as much time as computing takes."""
+    return value if isinstance(value, np.ndarray) else None
+
+
+def _apex(first: Any, near: float, second: Any, far: float, sign: int) -> Any:
+    """The point with these squared distances from two others."""
+    base = second - first
+    found = np.atleast_1d(base * base.conjugate())
+    inverse = np.reciprocal(found.real)
+    along = inverse * ((near - far) / 2)
+    along += 0.5
+    found.real = along
+    inverse *= near
+    inverse -= np.square(along, out=along)
+    np.multiply(np.sqrt(inverse, out=inverse), sign, out=found.imag)
+    found *= base
+    found += first
+    return found if isinstance(base, np.ndarray) else found[0]
+
+
 class Carry(NamedTuple):
     """`base + turn * (end - start)`: a point of a link, from another one and the link's turn."""
 
@@ -44,7 +65,8 @@ class Carry(NamedTuple):
         return self
 
     def value(self, values: Values) -> Any:
-        return values[self.base] + values[self.turn] * (values[self.end] - values[self.start])
+        arm = values[self.turn] * (values[self.end] - values[self.start])
+        return np.add(arm, values[self.base], out=_reused(arm))
 
     def changes(self, values: Values, result: Any) -> tuple[Change, ...]:
         turn, arm = values[self.turn], values[self.end] - values[self.start]
@@ -64,7 +86,9 @@ class Ratio(NamedTuple):
         return self
 
     def value(self, values: Values) -> Any:
-        return (values[self.tip] - values[self.tail]) / (values[self.end] - values[self.start])
+        ratio = values[self.tip] - values[self.tail]
+        rest = values[self.end] - values[self.start]
+        return ratio / rest if isinstance(rest, np.ndarray) else np.multiply(ratio, 1 / rest, out=_reused(ratio))
 
     def changes(self, values: Values, result: Any) -> tuple[Change, ...]:
         inverse = 1 / (values[self.end] - values[self.start])
@@ -116,10 +140,8 @@ class Meet(NamedTuple):
             base, direction = values[second.base], values[second.direction]
             seen = (centre - base) / direction
             return base + direction * (seen.real + self.sign * np.sqrt(squared / np.abs(direction) ** 2 - seen.imag**2))
-        base = values[second.centre] - centre
-        inverse = 1 / (base.real**2 + base.imag**2)
-        along = 0.5 + inverse * (0.5 * (squared - abs(values[second.end] - values[second.start]) ** 2))
-        return centre + base * (along + (self.sign * 1j) * np.sqrt(squared * inverse - along**2))
+        other = abs(values[second.end] - values[second.start]) ** 2
+        return _apex(centre, squared, values[second.centre], other, self.sign)
 
     def changes(self, values: Values, result: Any) -> tuple[Change, ...]:
         (first, near), (second, far) = self.first.slopes(values, result), self.second.slopes(values, result)

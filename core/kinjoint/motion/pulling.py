@@ -1,0 +1,196 @@
+"""Move a point as near to a target as the mechanism allows."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import scipy.linalg
+from numpy.typing import ArrayLike
+
+from kinjoint.errors import UnknownNameError
+from kinjoint.geometry.transforms import Array, Vector, apply, as_vector, norm, unit
+from kinjoint.model.assembly import Assembly
+from kinjoint.model.constraint import NO_LIMITS
+from kinjoint.model.naming_points import checked_vector
+from kinjoint.motion.joint_space import JointSpace, Place
+from kinjoint.motion.kinematic_pairs import KinematicPair, Mechanism
+from kinjoint.motion.simulate import mechanism_of
+from kinjoint.motion.travel.travel import travels
+from kinjoint.rigidity.analysis import Analysis
+
+# Free of units: the longest step, which is too short to jump to another branch, and the least that is worth taking.
+_LONGEST, _SHORTEST = 0.2, 1e-5
+_MOST_STEPS, _LEAST_DAMPING = 300, 1e-6
+
+
+@dataclass(frozen=True, eq=False)
+class Posture:
+    """The point is at `position`, this `distance` from its target. `stopped` names the joints at their ends."""
+
+    position: Vector
+    distance: float
+    stopped: tuple[str, ...]
+    _place: Place = field(repr=False)
+    _mechanism: Mechanism = field(repr=False)
+
+    def move(self, body: str) -> Array:
+        """The 4x4 matrix that takes a body, given by id, from its analysed pose to this one."""
+        move, origin = self._place.moves[self._mechanism.group.get(body, 0)].copy(), self._mechanism.origin
+        move[:3, 3] += origin - move[:3, :3] @ origin
+        return move
+
+
+def pull(
+    subject: Analysis | Assembly | Posture,
+    point: str | tuple[str, ArrayLike],
+    target: ArrayLike,
+    *,
+    free_along: ArrayLike | None = None,
+) -> Posture:
+    """Move a point towards a target, within all limits and travel, by as little motion as it takes.
+
+    The point is a named one, or a part and a global position on it at the analysed pose. Give the last posture as the
+    subject to go on from there. With `free_along`, the target is the line in that direction, as a mouse's is.
+
+    >>> from kinjoint import example
+    >>> [round(x, 3) for x in pull(example("crank-rocker"), "a", (0, 50, 0)).position]
+    [0.0, 30.0, 0.0]
+    """
+    mechanism = subject._mechanism if isinstance(subject, Posture) else mechanism_of(subject)
+    if _Bounded not in mechanism.kept:
+        mechanism.kept[_Bounded] = _Bounded(mechanism)
+    bounded: _Bounded = mechanism.kept[_Bounded]
+    body, saved = _grip(mechanism, point)
+    across = np.eye(3)
+    if free_along is not None and norm(line := checked_vector(free_along, "direction")):
+        across -= np.outer(unit(line), unit(line))
+    goal = _Goal(
+        mechanism.group.get(body, 0),
+        saved - mechanism.origin,
+        checked_vector(target, "target") - mechanism.origin,
+        across,
+    )
+    place = bounded.approach(subject._place if isinstance(subject, Posture) else bounded.space.rest, goal)
+    position = as_vector(goal.position(place) + mechanism.origin)
+    return Posture(position, float(norm(goal.miss(place))), bounded.stopped(place), place, mechanism)
+
+
+def _grip(mechanism: Mechanism, point: str | tuple[str, ArrayLike]) -> tuple[str, Array]:
+    if not isinstance(point, str):
+        return mechanism.analysis.assembly.body(point[0]).id, checked_vector(point[1], "point")
+    if not (found := mechanism.point_at(point)):
+        raise UnknownNameError("point", point, mechanism.points)
+    return found
+
+
+@dataclass(frozen=True, eq=False)
+class _Goal:
+    group: int
+    point: Array
+    target: Array
+    across: Array
+
+    def position(self, place: Place) -> Array:
+        return apply(place.moves[self.group], self.point)
+
+    def miss(self, place: Place) -> Array:
+        return self.across @ (self.target - self.position(place))
+
+
+class _Bounded:
+    """A joint that was saved beyond its limit may move back, but no further out."""
+
+    def __init__(self, mechanism: Mechanism) -> None:
+        ties: list[KinematicPair] = [*mechanism.ties, *(bound.leader for bound in mechanism.laws)]
+        solids = travels(mechanism.analysis).values() if mechanism.analysis.assembly._drawn.parts else ()
+        ties += filter(None, (travel.as_limits for travel in solids))
+        limits = [
+            (t, s, own) for t in ties for s, own in ((False, t.turn_limits), (True, t.slide_limits)) if own != NO_LIMITS
+        ]
+        self.space, self._names = (
+            JointSpace(mechanism, [each[:2] for each in limits]),
+            [tie.label for tie, *_ in limits],
+        )
+        ends = np.array([own for *_, own in limits], dtype=float).reshape(-1, 2)
+        ends = (ends - np.array([tie.saved(slide) for tie, slide, _ in limits])[:, None]) / self.space.units[
+            : len(ends), None
+        ]
+        self._low, self._high = (
+            np.minimum(np.nan_to_num(ends[:, 0], nan=-np.inf), 0),
+            np.maximum(np.nan_to_num(ends[:, 1], nan=np.inf), 0),
+        )
+        self._firm = 0.01 / self.space.weak**2
+
+    def stopped(self, place: Place) -> tuple[str, ...]:
+        values = place.values[: len(self._names)]
+        at_end = np.minimum(values - self._low, self._high - values) < _SHORTEST
+        return tuple(dict.fromkeys(name for name, is_at_end in zip(self._names, at_end, strict=True) if is_at_end))
+
+    def approach(self, place: Place, goal: _Goal) -> Place:
+        """By damped least squares. A step is kept if the loops close again and the point has come nearer."""
+        length, damping = self.space.length, 1e-3
+        for _ in range(_MOST_STEPS if goal.group else 0):
+            miss, rates = goal.miss(place) / length, goal.across @ place.rates_of(goal.group, goal.position(place))
+            step, mend = self._step(place, rates, miss, damping)
+            longest = float(np.abs(step).max())
+            promised = norm(miss) - norm(miss - rates @ step)
+            if longest < _SHORTEST or promised < _SHORTEST * (_SHORTEST + 0.01 * norm(miss)):
+                break
+            step *= (share := min(1.0, _LONGEST / longest))
+            trial = self._closed(self.space.moved(place, step), mend, share * longest)
+            gained = norm(miss) - norm(goal.miss(trial)) / length if trial else -1.0
+            place = trial if trial and gained > 0 else place
+            if gained < 0.25 * share * promised:
+                damping = max(4 * damping, float(norm(rates @ step) / norm(step)) ** 2)
+            elif gained > 0.75 * share * promised:
+                damping = max(damping / 10, _LEAST_DAMPING)
+        return place
+
+    def _step(self, place: Place, rates: Array, miss: Array, damping: float) -> tuple[Array, _Mending]:
+        """A joint that it would take past an end is held at that end, and the step is found again."""
+        (closing, gauged), values = place.jacobians, place.values[: len(self._names)]
+        normal = self._firm * (closing.T @ closing) + rates.T @ rates + damping * np.eye(rates.shape[1])
+        held, ends = np.zeros(0, dtype=int), np.zeros(0)
+        while True:
+            mend = _Mending(
+                scipy.linalg.cho_factor(normal, check_finite=False),
+                self._firm * np.vstack([closing, gauged[held]]),
+                held,
+                ends,
+            )
+            step = mend.step(place) + scipy.linalg.cho_solve(mend.factors, rates.T @ miss, check_finite=False)
+            reached = values + gauged[: len(values)] @ step * min(1.0, _LONGEST / max(np.abs(step).max(), 1e-300))
+            beyond = np.maximum(self._low - reached, reached - self._high)
+            beyond[held] = 0
+            if not (beyond > 1e-9).any():
+                return step, mend
+            worst = int((beyond / np.maximum(np.abs(reached - values), 1e-300)).argmax())
+            held, ends = np.r_[held, worst], np.r_[ends, np.clip(reached[worst], self._low[worst], self._high[worst])]
+            normal = normal + self._firm * np.outer(gauged[worst], gauged[worst])
+
+    def _closed(self, place: Place, mend: _Mending, longest: float) -> Place | None:
+        """None if that takes a correction nearly as long as the step, which may lead to another branch."""
+        for _ in range(6):
+            if place.gap < 1e-7 or np.abs(step := mend.step(place)).max() < 1e-7:
+                break
+            if np.abs(step).max() > 0.3 * longest + _SHORTEST:
+                return None
+            place = self.space.moved(place, step)
+        values = place.values[: len(self._names)]
+        is_within = (np.maximum(self._low - values, values - self._high) < 10 * _SHORTEST).all()
+        return place if is_within and place.gap < self.space.allowed else None
+
+
+@dataclass(frozen=True, eq=False)
+class _Mending:
+    """Closes the loops, and brings the `held` gauges to their `ends`, with factors that were made nearby."""
+
+    factors: tuple[Array, bool]
+    rows: Array
+    held: Array
+    ends: Array
+
+    def step(self, place: Place) -> Array:
+        errors = np.concatenate([place.errors, place.values[self.held] - self.ends])
+        return -scipy.linalg.cho_solve(self.factors, errors @ self.rows, check_finite=False)
