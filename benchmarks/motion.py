@@ -1,4 +1,4 @@
-"""Time to simulate, beside pylinkage and OndselSolver in the same run.
+"""Time to pull, and to simulate beside pylinkage and OndselSolver in the same run.
 
 python3 benchmarks/motion.py [FILE.asmt...]
 """
@@ -9,6 +9,7 @@ import importlib
 import math
 import re
 import sys
+import time
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +18,7 @@ from timing import best, table
 
 import kinjoint
 from kinjoint.formats.asmt import parse_asmt
+from kinjoint.model.builder import Builder
 
 STEPS, FRAMES = 3600, 1000
 
@@ -46,7 +48,7 @@ def their_walker(model: kinjoint.Assembly, legs: int) -> Any:
             else:
                 joints[name] = pylinkage.RRRDyad(*anchors, abs(here - start), abs(here - end), here.real, here.imag)
             parts.append(joints[name])
-    return pylinkage.DrivenLinks(parts)
+    return pylinkage.Linkage(parts)
 
 
 def walker(legs: int) -> list[object]:
@@ -55,11 +57,44 @@ def walker(legs: int) -> list[object]:
     tracer, theirs = kinjoint.Tracer(analysis, "Crankshaft"), their_walker(model, legs)
     if not np.abs(theirs.step_fast(STEPS)[:, -1] - tracer(angles)[-1]).max() < 1e-6:
         raise SystemExit("The two feet do not follow one path.")
-    peer, ours = best(lambda: theirs.step_fast(STEPS), 30), best(lambda: tracer(angles), 30)
-    whole = best(
-        lambda: kinjoint.simulate(analysis, kinjoint.Driver.between("Crankshaft", 0, math.tau), steps=STEPS), 3
-    )
-    return [legs, f"{1e3 * peer:.1f} ms", f"{1e3 * ours:.2f} ms ({peer / ours:.1f}x)", f"{1e3 * whole:.0f} ms"]
+
+    def simulate(subject: kinjoint.Analysis) -> list[Any]:
+        motion = kinjoint.simulate(subject, kinjoint.Driver.between("Crankshaft", 0, math.tau), steps=STEPS)
+        return [motion.trace(point.name) for point in model.points]
+
+    if not np.abs(simulate(analysis)[-1][1:, :2] - tracer(angles)[-1]).max() < 1e-6:
+        raise SystemExit("The simulated foot does not follow that path.")
+    peer, fresh = best(lambda: theirs.step_fast(STEPS), 100), [kinjoint.analyze(model) for _ in range(5)]
+    times = best(lambda: simulate(analysis), 100), best(lambda: tracer(angles), 100)
+    first = best(lambda: simulate(fresh.pop()), len(fresh))
+    return [
+        legs,
+        f"{1e3 * peer:.1f} ms",
+        *(f"{1e3 * t:.2f} ms ({peer / t:.1f}x)" for t in times),
+        f"{1e3 * first:.0f} ms",
+    ]
+
+
+def pulls(name: str, model: kinjoint.Assembly, point: str) -> list[object]:
+    """Round a circle in steps of a hundredth of the size, as a mouse would."""
+    posture, taken = kinjoint.pull(model, point, (0, 0, 0), free_along=(0, 0, 1)), []
+    size = np.ptp([constraint.frames[0].position for constraint in model.constraints], axis=0)[:2].max()
+    centre = np.array(posture.position)
+    for angle in np.linspace(0, math.tau, 126):
+        start = time.perf_counter()
+        posture = kinjoint.pull(
+            posture, point, centre + 0.2 * size * np.array([math.sin(angle), 1 - math.cos(angle), 0])
+        )
+        taken.append(1e3 * (time.perf_counter() - start))
+    return [name, len(model.bodies), *(f"{value:.1f} ms" for value in np.quantile(taken, (0.5, 0.95)))]
+
+
+def arm(count: int) -> kinjoint.Assembly:
+    model, places = Builder("arm", "L0"), 10 * np.exp(2j * np.arange(count + 1) / count).cumsum()
+    for number, place in enumerate(places[:-1]):
+        model.join("revolute", f"L{number}", f"L{number + 1}", (place.real, place.imag, 0), turn_limits=(-1, 1))
+    model.mark("tip", f"L{count}", (places[-1].real, places[-1].imag, 0))
+    return model.build()
 
 
 def asmt(path: Path) -> list[object]:
@@ -84,7 +119,9 @@ def asmt(path: Path) -> list[object]:
 
 
 def main() -> None:
-    table(["legs", "pylinkage", "Tracer", "simulate"], map(walker, (6, 20)))
+    table(["legs", "pylinkage", "simulate", "Tracer", "first simulate"], map(walker, (6, 20)))
+    models = ("walker", kinjoint.example("jansen", legs=17), "foot"), ("arm with limits", arm(100), "tip")
+    table(["pulling", "links", "median", "95 %"], [pulls(*each) for each in models])
     if files := [asmt(Path(file)) for file in sys.argv[1:]]:
         table(["file", "OndselSolver", "simulate", "with reading and analysis"], files)
 

@@ -46,7 +46,7 @@ def loop(name, kinds, places, axes):
 
 
 def spherical_four_bar():
-    axes = np.array([(0, 0, 1), (0.35, 0.1, 0.93), (0.75, 0.55, 0.37), (0.98, -0.15, 0.1)])
+    axes = np.array([(0, 0, 1), (0.35, 0.1, 0.93), (0.55, 0.75, 0.37), (0.87, 0.03, 0.5)])
     return loop("spherical", ["revolute"] * 4, 60 * axes, axes)
 
 

@@ -16,7 +16,7 @@ from kinjoint.freeform.solver.newton import freest_axes, settle, tangents
 from kinjoint.freeform.solver.solve import solve
 from kinjoint.freeform.solver.subdivide import TooFreeError
 from kinjoint.freeform.solver.system import System
-from kinjoint.freeform.traced_modes import traced_branches
+from kinjoint.freeform.traced_modes import MOST_LINKS, traced_branches
 from kinjoint.geometry.transforms import Array
 from kinjoint.model.assembly import coupled_by
 from kinjoint.model.constraint import NO_LIMITS
@@ -37,6 +37,8 @@ def linkage_branches(analysis: Analysis, share: float, progress: Progress | None
     except CancelledError:
         raise
     except KinJointError:
+        if len(mechanism.names) > MOST_LINKS:
+            raise
         return traced_branches(mechanism, share, list(_remarks(mechanism)), progress)
 
 

@@ -25,7 +25,8 @@ from kinjoint.motion.reach import SIZES, independent_joints
 from kinjoint.motion.tracker import Tracker
 from kinjoint.progress import Progress
 
-_POSITIONS, _RANDOM_STARTS, _MOST_BRANCHES, _MOST_PLACEMENTS = 360, 300, 64, 6000
+_POSITIONS, _RANDOM_STARTS, _MOST_BRANCHES, _MOST_PLACEMENTS = 360, 300, 32, 6000
+MOST_LINKS = 60
 # Free of units: the longest step, and the shortest before a branch is given up.
 _LONGEST, _SHORTEST = 0.15, 1e-5
 
@@ -70,6 +71,7 @@ class _Search:
     def __init__(self, mechanism: Mechanism, share: float) -> None:
         self.mechanism, self.space, self._sag = mechanism, JointSpace(mechanism), 4 * share
         self.paths, self._seen, self.folds, self.method = list[tuple[Array, bool]](), list[Array](), False, ""
+        self._closes = self.space.allowed if mechanism.analysis.play else 1e-6
         self._shown = [group for group in range(1, len(mechanism.names)) if group not in mechanism.idle_groups]
         centres = [np.mean([t.frames[0, :3, 3] for t in mechanism.ties if g in t.groups], axis=0) for g in self._shown]
         self._marks = np.array(centres)[:, None] + self.space.length * np.eye(4, 3)
@@ -121,8 +123,10 @@ class _Search:
         looks, failures = self._look(moves), 0
         while failures < 4 and len(left := np.flatnonzero(~self._is_known(looks))):
             chosen, count = left[len(left) * (1 + failures) // 5], len(self.paths)
-            if place := self.space.closed(self.space.placed(moves[chosen]), 3):
-                yield place
+            place = self.space.placed(moves[chosen])
+            closed = self.space.closed(place) if place.gap < self._closes else None
+            if closed and not self._is_known(self._look(closed.moves[None]))[0]:
+                yield closed
             failures += count == len(self.paths)
             moves, looks = np.delete(moves, chosen, axis=0), np.delete(looks, chosen, axis=0)
 

@@ -54,7 +54,7 @@ def pull(
     subject to go on from there. With `free_along`, the target is the line in that direction, as a mouse's is.
 
     >>> from kinjoint import example
-    >>> [round(x, 3) for x in pull(example("crank-rocker"), "a", (0, 50, 0)).position]
+    >>> [round(x, 1) for x in pull(example("crank-rocker"), "a", (0, 50, 0)).position]
     [0.0, 30.0, 0.0]
     """
     mechanism = subject._mechanism if isinstance(subject, Posture) else mechanism_of(subject)

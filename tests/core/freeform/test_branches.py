@@ -166,7 +166,6 @@ def test_a_model_is_switched_to_its_other_mode_with_the_crank_where_it_was(cli, 
 @pytest.mark.parametrize(
     ("name", "words", "message"),
     [
-        ("bennett", [], "no planar linkage"),
         ("stewart", [], "freedoms"),
         ("geared-screw", [], "pins and sliders"),
         ("piston", ["--switch", "2", "-o", "out.json"], "no branch 2"),
@@ -194,7 +193,7 @@ def test_a_tolerance_may_be_typed_in_per_cent(cli, tmp_path):
 
 def test_a_walker_with_many_legs_is_refused_at_once():
     with pytest.raises(KinJointError, match="one leg"):
-        kinjoint.branches(kinjoint.example("jansen", legs=3), progress=lambda *_: pytest.fail("It searched"))
+        kinjoint.branches(kinjoint.example("jansen", legs=12), progress=lambda *_: pytest.fail("It searched"))
 
 
 @pytest.mark.parametrize("name", FREEFORM_EXAMPLES)

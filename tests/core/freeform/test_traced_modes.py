@@ -15,7 +15,7 @@ def test_an_rssr_has_two_branches_if_its_crank_goes_round_and_else_one_for_each_
     closes = (np.hypot(off_plane, from_axis - 55) < coupler) & (np.hypot(off_plane, from_axis + 55) > coupler)
     found = branches(model)
     assert len(found.branches) == (2 if closes.all() else (closes & ~np.roll(closes, 1)).sum())
-    assert [branch.current for branch in found.branches][0] and not found.complete
+    assert found.branches[0].current and not found.complete
     for branch in found.branches:
         assert branch.closed
         assert np.linalg.norm(branch.traces["J2"] - branch.traces["J3"], axis=1) == pytest.approx(coupler)

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import mechanisms
-from kinjoint import Driver, KinJointError, analyze, example, simulate, with_point
+from kinjoint import Body, Driver, KinJointError, Pose, analyze, example, simulate, with_point
 from kinjoint.model.builder import Builder
 
 
@@ -78,6 +78,7 @@ def test_no_default_drives_an_idle_spin():
     pinned.join("fixed", "Frame", "Cover", (0, 0, 0))
     for part, z in (("Frame", 0), ("Cover", 9)):
         pinned.join("revolute", part, "Pin", (30, 0, z))
+    pinned.bodies["Pin"] = Body("Pin", box=((29, -1, 0), (31, 1, 9)), round_about=Pose((30, 0, 0)))
     with pytest.raises(KinJointError, match="Nothing here can move"):
         simulate(pinned.build())
 

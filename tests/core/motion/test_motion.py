@@ -200,9 +200,9 @@ def test_the_tracer_follows_the_cosine_rule_in_any_plane_and_refuses_what_it_can
     assert (np.abs(b - a), np.abs(b - 100)) == (pytest.approx(50), pytest.approx(40))
     with pytest.raises(KinJointError, match="reaches from"):
         tracer([2])
-    for other in (example("slider-crank"), four_bar("p", 100, 40, 100, 40, 60)):
-        with pytest.raises(KinJointError, match="Use simulate"):
-            Tracer(other, "CrankPivot")
+    assert Tracer(example("slider-crank"), "CrankPivot")([-math.pi / 3])[1, 0] == pytest.approx((80, 0))
+    with pytest.raises(KinJointError, match="Use simulate"):
+        Tracer(four_bar("p", 100, 40, 100, 40, 60), "CrankPivot")
 
 
 def screw_jack():

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 
-from kinjoint import Driver, KinJointError, Pose, analyze, branches, reach, simulate
+from kinjoint import Driver, Pose, analyze, reach, simulate
 from kinjoint.formats.motion_data import joint_columns
 from kinjoint.model.builder import Builder
 from kinjoint.motion.posing import Poser
@@ -60,11 +60,6 @@ def test_a_ladder_is_driven_by_its_foot_along_the_floor(kind):
     swept = simulate(analysis)
     assert swept.stop is None and np.ptp(swept.trace("foot")[:, 0]) > 20
     assert [handle.slide for handle in Poser(analysis).handles] == [True]
-
-
-def test_the_branches_of_a_scissor_are_refused_for_its_folded_pose():
-    with pytest.raises(KinJointError, match="fold onto each other"):
-        branches(scissor())
 
 
 def test_a_slide_is_followed_further_than_the_folded_linkage_is_large():

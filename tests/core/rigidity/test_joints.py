@@ -220,7 +220,7 @@ def test_a_hinge_that_is_locked_only_by_a_slight_skew_is_flagged():
     model.join("revolute", "Frame", "Door", (0, 0, 0))
     model.join("revolute", "Frame", "Door", (0.05, 0, 100))
     assert analyze(model.build()).play == pytest.approx(0.025, rel=0.02)
-    analysis = analyze(model.build(), tolerance=Tolerance(fraction=0.0005))
+    analysis = analyze(model.build(), tolerance=Tolerance(fraction=0.00005))
     assert analysis.mobility == 0
     assert "only just blocked" in analysis.warnings[0]
 

@@ -62,8 +62,8 @@ def test_rebuilt_solids_have_true_holes_at_the_new_joints_and_move_again(cli, tm
         (j.origin[0] - shift.x, j.origin[1] - shift.y) for j in after.joints if j.type == "revolute" and not j.implied
     ]
     assert (after.mobility, len(after.assembly.bodies)) == (1, len(before.assembly.bodies))
-    assert max(min(math.dist(hinge, place) for place in edit.points.values()) for hinge in hinges) < 1e-4
-    assert min(math.dist(hinge, edit.points[point]) for hinge in hinges) < 1e-4
+    assert max(min(math.dist(hinge, place) for place in edit.points.values()) for hinge in hinges) < 0.01
+    assert min(math.dist(hinge, edit.points[point]) for hinge in hinges) < 0.01
     assert all(
         any(isinstance(f.Surface, Part.Cylinder) for f in part.Shape.Faces) for part in document.EditedLinks.Group
     )

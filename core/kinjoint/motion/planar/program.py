@@ -30,13 +30,14 @@ def motor_value(motor: Motor, changes: Array, size: float) -> Array:
     return turn
 
 
-def evaluated(rules: Sequence[Rule], places: Iterable[complex], motors: Sequence[Array]) -> Values:
+def evaluated(rules: Sequence[Rule], places: Iterable[complex], motors: Sequence[Array], table: Array) -> Values:
+    """The `table` has a row for each rule to write into."""
     values: Values = list(places)
     count = len(values)
     values += [*[None] * len(rules), *motors[:0:-1], 0j, 1 + 0j, motors[0]]
     with np.errstate(all="ignore"):
-        for number, rule in enumerate(rules, count):
-            values[number] = rule.value(values)
+        for number, (rule, row) in enumerate(zip(rules, table, strict=True), count):
+            values[number] = rule.value(values, row)
     return values
 
 
@@ -71,7 +72,8 @@ class Program:
 
     def run(self, places: Array, frames: Array) -> Values:
         """`frames` are the motor's changes from the rest pose. Where the links cannot meet, values are NaN."""
-        return evaluated(self.rules, places, [motor_value(self.motor, frames, self.planar.size)])
+        table = np.empty((len(self.rules), len(frames)), dtype=complex)
+        return evaluated(self.rules, places, [motor_value(self.motor, frames, self.planar.size)], table)
 
     def table(self, values: Values, numbers: Iterable[int]) -> Array:
         """These values as rows, with a column for each frame."""

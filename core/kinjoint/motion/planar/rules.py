@@ -1,7 +1,7 @@
 """The rules that place a planar linkage, each with its exact derivative.
 
 A rule makes one value from earlier ones, which it names by number. A value is a complex number, or an
-array of them with one for each frame.
+array of them with one for each frame. A rule may write it into `out`, for allocating takes as long as computing.
 """
 
 from __future__ import annotations
@@ -9,6 +9,8 @@ from __future__ import annotations
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
+
+from kinjoint.geometry.transforms import Array
 
 Values = list[Any]
 # Pairs of a value's number and a factor.
@@ -26,30 +28,29 @@ class Rule(Protocol):
     @property
     def inputs(self) -> tuple[int, ...]: ...
 
-    def value(self, values: Values) -> Any: ...
+    def value(self, values: Values, out: Array) -> Any: ...
 
     def changes(self, values: Values, result: Any) -> tuple[Change, ...]: ...
 
 
-def _reused(value: Any) -> Any:
-    """Writing into an array that is no longer needed saves as much time as computing takes."""
-    return value if isinstance(value, np.ndarray) else None
+def _into(out: Array, *inputs: Any) -> Array | None:
+    """What does not change from frame to frame stays one number."""
+    return out if any(isinstance(each, np.ndarray) for each in inputs) else None
 
 
-def _apex(first: Any, near: float, second: Any, far: float, sign: int) -> Any:
+def _apex(first: Any, near: float, second: Any, far: float, sign: int, out: Array) -> Array:
     """The point with these squared distances from two others."""
     base = second - first
-    found = np.atleast_1d(base * base.conjugate())
-    inverse = np.reciprocal(found.real)
+    inverse = np.reciprocal(np.multiply(base, base.conjugate(), out=out).real)
     along = inverse * ((near - far) / 2)
     along += 0.5
-    found.real = along
+    out.real = along
     inverse *= near
     inverse -= np.square(along, out=along)
-    np.multiply(np.sqrt(inverse, out=inverse), sign, out=found.imag)
-    found *= base
-    found += first
-    return found if isinstance(base, np.ndarray) else found[0]
+    np.multiply(np.sqrt(inverse, out=inverse), sign, out=out.imag)
+    out *= base
+    out += first
+    return out
 
 
 class Carry(NamedTuple):
@@ -64,9 +65,10 @@ class Carry(NamedTuple):
     def inputs(self) -> tuple[int, ...]:
         return self
 
-    def value(self, values: Values) -> Any:
-        arm = values[self.turn] * (values[self.end] - values[self.start])
-        return np.add(arm, values[self.base], out=_reused(arm))
+    def value(self, values: Values, out: Array) -> Any:
+        base, turn = values[self.base], values[self.turn]
+        arm = np.multiply(turn, values[self.end] - values[self.start], out=_into(out, turn))
+        return np.add(arm, base, out=_into(out, base, turn))
 
     def changes(self, values: Values, result: Any) -> tuple[Change, ...]:
         turn, arm = values[self.turn], values[self.end] - values[self.start]
@@ -85,10 +87,9 @@ class Ratio(NamedTuple):
     def inputs(self) -> tuple[int, ...]:
         return self
 
-    def value(self, values: Values) -> Any:
-        ratio = values[self.tip] - values[self.tail]
-        rest = values[self.end] - values[self.start]
-        return ratio / rest if isinstance(rest, np.ndarray) else np.multiply(ratio, 1 / rest, out=_reused(ratio))
+    def value(self, values: Values, out: Array) -> Any:
+        tip, tail, rest = values[self.tip], values[self.tail], values[self.end] - values[self.start]
+        return np.multiply(np.subtract(tip, tail, out=_into(out, tip, tail)), 1 / rest, out=_into(out, tip, tail, rest))
 
     def changes(self, values: Values, result: Any) -> tuple[Change, ...]:
         inverse = 1 / (values[self.end] - values[self.start])
@@ -129,7 +130,7 @@ class Meet(NamedTuple):
     def inputs(self) -> tuple[int, ...]:
         return (*self.first, *self.second)
 
-    def value(self, values: Values) -> Any:
+    def value(self, values: Values, out: Array) -> Any:
         first, second = self.first, self.second
         if isinstance(first, Line):
             direction, other = values[first.direction], values[second[1]]
@@ -141,7 +142,7 @@ class Meet(NamedTuple):
             seen = (centre - base) / direction
             return base + direction * (seen.real + self.sign * np.sqrt(squared / np.abs(direction) ** 2 - seen.imag**2))
         other = abs(values[second.end] - values[second.start]) ** 2
-        return _apex(centre, squared, values[second.centre], other, self.sign)
+        return _apex(centre, squared, values[second.centre], other, self.sign, out)
 
     def changes(self, values: Values, result: Any) -> tuple[Change, ...]:
         (first, near), (second, far) = self.first.slopes(values, result), self.second.slopes(values, result)
@@ -163,7 +164,7 @@ class Swing(NamedTuple):
     def inputs(self) -> tuple[int, ...]:
         return self[:5]
 
-    def value(self, values: Values) -> Any:
+    def value(self, values: Values, out: Array) -> Any:
         direction = values[self.direction]
         arm = (values[self.tip] - values[self.tail]) / direction
         across = ((values[self.end] - values[self.start]) / direction).imag

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -42,6 +43,9 @@ class Dyads:
         self.checked = {
             n for n, tie in ties if (joint := joints.get(frozenset(tie.groups))) and _keeps(joint, tie, linkage.size)
         }
+        first_drive = len(linkage.ties) - len(linkage.drives)
+        self.checked |= {first_drive + linkage.drives.index(drive) for _, drive, _ in section.motors}
+        self._points = len(linkage.mechanism.points)
         self.places = planar.places.tolist()
         self._sliders = [s for s in planar.sliders if ordering.is_placed(s.carrier) and ordering.is_placed(s.rider)]
 
@@ -64,7 +68,12 @@ class Dyads:
         motors = [
             motor_value(motor, sense * drive.amounts(changes), size) for motor, drive, sense in self.section.motors
         ]
-        return FlatMoves(self, evaluated(self.ordering.rules, self.places, motors), len(changes))
+        # One allocation serves the rules and the traces. Many would spend more time on page faults than on sums.
+        rules, count = self.ordering.rules, len(changes)
+        block = np.empty((2 * len(rules) + 3 * self._points) * count)
+        table, spare = block[: 2 * len(rules) * count].view(complex), block[2 * len(rules) * count :]
+        values = evaluated(rules, self.places, motors, table.reshape(len(rules), count))
+        return FlatMoves(self, values, count, iter(spare.reshape(self._points, 3, count)))
 
     def _error(self, flat: FlatMoves) -> float:
         """A link is placed by two of its points. It must not stretch between them, and must meet its other joints."""
@@ -90,6 +99,7 @@ class FlatMoves:
     step: Dyads
     values: Values
     count: int
+    _spare: Iterator[Array]
 
     @cached_property
     def groups(self) -> dict[int, int]:
@@ -117,8 +127,16 @@ class FlatMoves:
         """The path in space of a group's point. Both are counted from the `origin`."""
         plane = self.step.section.plane
         x, y, z = (point @ plane[:3, :3]).tolist()
-        found = plane[:3, :2] @ self.carried(self.groups.get(group, 0), complex(x, y)).view(float).reshape(-1, 2).T
-        found += (origin + z * plane[:3, 2])[:, None]
+        path, spare = self.carried(self.groups.get(group, 0), complex(x, y)), next(self._spare, None)
+        found = np.empty((3, self.count)) if spare is None else spare
+        for row, (along, across, up), start in zip(found, plane[:3, :3].tolist(), origin.tolist(), strict=True):
+            # Most planes are square to the axes, where a coordinate is one part of the path, or none.
+            if (along, across) in ((1, 0), (0, 1)):
+                np.add(path.real if along else path.imag, start + z * up, out=row)
+            elif along or across:
+                np.add((path * complex(along, -across)).real, start + z * up, out=row)
+            else:
+                row.fill(start + z * up)
         return found.T
 
     def moves(self, group: int) -> Array:
