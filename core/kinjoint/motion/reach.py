@@ -7,12 +7,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 
+import networkx as nx
 import numpy as np
 from scipy.linalg import null_space
 
 from kinjoint.geometry.transforms import norm, reject, unit
 from kinjoint.model.constraint import NO_LIMITS
 from kinjoint.motion.driven_links import driven_links
+from kinjoint.motion.gearing import is_coupling
 from kinjoint.motion.joint_space import JointSpace
 from kinjoint.motion.kinematic_pairs import COORDINATES, DRIVABLE, ONE_FREEDOM, KinematicPair, Mechanism
 from kinjoint.motion.planning.state import State
@@ -74,6 +76,7 @@ def _times_to_a_limit(state: State) -> float:
 
 def ranked_joints(mechanism: Mechanism) -> list[str]:
     """Those that can be driven: a cam first, then those on the ground, and hinges before slides.
+    In a loop the shortest crank goes first, for only that may turn fully.
 
     The joints of idle parts come last, and slots count only if there is nothing else.
     """
@@ -83,12 +86,33 @@ def ranked_joints(mechanism: Mechanism) -> list[str]:
         {frozenset(getattr(law, end).groups) for law in mechanism.laws} for end in ("leader", "follower")
     )
 
-    def rank(joint: Joint) -> tuple[bool, ...]:
+    bridges = set(map(frozenset, nx.bridges(mechanism.graph)))
+
+    def rank(joint: Joint) -> tuple[float, ...]:
         pair = frozenset(mechanism.group[body] for body in joint.bodies)
         is_idle = not pair.isdisjoint(mechanism.idle_groups)
-        return is_idle, pair in following, joint.implied, 0 not in pair, pair not in leading, joint.type == "prismatic"
+        kind = is_idle, pair in following, joint.implied, 0 not in pair, pair not in leading, joint.type == "prismatic"
+        return *kind, _throw(mechanism, joint, pair) if 0 in pair and pair not in bridges else 0.0
 
     return [joint.name for joint in sorted(joints, key=rank)] or mechanism.slots()
+
+
+def _throw(mechanism: Mechanism, joint: Joint, pair: frozenset[int]) -> float:
+    """How far its link's other joints lie from its axis, as a share of the size. That of a geared wheel is none."""
+    ties = [
+        tie
+        for other in mechanism.graph[max(pair)]
+        if other
+        for tie in mechanism.ties_between[frozenset((other, max(pair)))]
+    ]
+    if (
+        joint.type != "revolute"
+        or not ties
+        or any(is_coupling(tie) and max(pair) in tie.groups for tie in mechanism.ties)
+    ):
+        return 0.0
+    arms = np.array([tie.frames[0, :3, 3] for tie in ties]) + mechanism.origin - joint.origin
+    return round(float(norm(reject(arms, np.array(joint.axis))).max()) / mechanism.size, 4)
 
 
 def independent_joints(mechanism: Mechanism, first: Sequence[str] = ()) -> list[tuple[str, bool]]:
