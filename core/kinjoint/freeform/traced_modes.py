@@ -13,7 +13,7 @@ import numpy as np
 
 from kinjoint.errors import KinJointError
 from kinjoint.freeform.result import Branch, Branches, from_nearest
-from kinjoint.geometry.transforms import Array, apply, identities, norm
+from kinjoint.geometry.transforms import Array, apply, identities, norm, unit
 from kinjoint.motion.driven_links import driven_links
 from kinjoint.motion.joint_space import JointSpace, Place
 from kinjoint.motion.kinematic_pairs import Mechanism
@@ -24,6 +24,7 @@ from kinjoint.motion.planning.steps import Place as Shift
 from kinjoint.motion.reach import SIZES, independent_joints
 from kinjoint.motion.tracker import Tracker
 from kinjoint.progress import Progress
+from kinjoint.rigidity.equations import Equations
 
 _POSITIONS, _RANDOM_STARTS, _MOST_BRANCHES, _MOST_PLACEMENTS = 360, 300, 32, 6000
 MOST_LINKS = 60
@@ -71,7 +72,6 @@ class _Search:
     def __init__(self, mechanism: Mechanism, share: float) -> None:
         self.mechanism, self.space, self._sag = mechanism, JointSpace(mechanism), 4 * share
         self.paths, self._seen, self.folds, self.method = list[tuple[Array, bool]](), list[Array](), False, ""
-        self._closes = self.space.allowed if mechanism.analysis.play else 1e-6
         self._shown = [group for group in range(1, len(mechanism.names)) if group not in mechanism.idle_groups]
         centres = [np.mean([t.frames[0, :3, 3] for t in mechanism.ties if g in t.groups], axis=0) for g in self._shown]
         self._marks = np.array(centres)[:, None] + self.space.length * np.eye(4, 3)
@@ -123,8 +123,7 @@ class _Search:
         looks, failures = self._look(moves), 0
         while failures < 4 and len(left := np.flatnonzero(~self._is_known(looks))):
             chosen, count = left[len(left) * (1 + failures) // 5], len(self.paths)
-            place = self.space.placed(moves[chosen])
-            closed = self.space.closed(place) if place.gap < self._closes else None
+            closed = self.space.closed(self.space.placed(moves[chosen]))
             if closed and not self._is_known(self._look(closed.moves[None]))[0]:
                 yield closed
             failures += count == len(self.paths)
@@ -152,7 +151,16 @@ class _Search:
             return
         moves = np.stack([state.group_moves(group) for group in range(len(self.mechanism.names))], axis=1)[possible]
         self.folds |= not (is_placed := np.isfinite(moves).all(axis=(1, 2, 3))).all()
-        yield moves[is_placed]
+        yield (moves := moves[is_placed])[self._closes(moves)]
+
+    def _closes(self, moves: Array) -> Array:
+        """An overconstrained loop closes on only some of the ways in which its dyads do."""
+        mechanism, ties = self.mechanism, [tie for tie in self.mechanism.ties if tie.declared]
+        frames = np.array([tie.frames for tie in ties])
+        equations = Equations([tie.rows for tie in ties], frames)
+        errors = equations.evaluate(moves[:, np.array([tie.groups for tie in ties])] @ frames)[0]
+        allowed = mechanism.allowed_error * (1 if mechanism.analysis.play else 0.01)
+        return (np.abs(errors) < allowed * np.where(equations.in_lengths, mechanism.size, 1)).all(axis=1)
 
     def _tangents(self, place: Place) -> tuple[Array, Array]:
         """The motions that show, in columns, and how each changes the look."""
@@ -167,7 +175,9 @@ class _Search:
         return free @ mixes[shows].T / sizes[shows], looks[:, shows]
 
     def take(self, seed: Place, is_saved: bool) -> None:
-        looks = self._tangents(seed)[1]
+        (motions, looks), jacobian = self._tangents(seed), seed.jacobians[0]
+        if norm(jacobian @ unit(motions[:, 0])) > self.space.weak and not is_saved:
+            return
         if looks.shape[1] > 1 and not is_saved:
             self.folds = True
             return

@@ -33,7 +33,7 @@ def update_sketch(sketch: DocumentObject, edit: Edit) -> None:
     refusal, remedy = f"'{sketch.Label}' cannot take this edit", "Remove constraints that are no part of the linkage."
     if where := reshape(diagram, wanted):
         raise KinJointError(f"{refusal}: its constraints or expressions do not let {where} go there. {remedy}")
-    if kinjoint.analyze(read_sketch(sketch)).mobility != 1:
+    if (found := kinjoint.analyze(read_sketch(sketch))).mobility != 1 or found.play > _THERE:
         raise KinJointError(f"{refusal}: a constraint that held only for the old lengths would lock it. {remedy}")
 
 

@@ -107,8 +107,8 @@ def test_a_gif_and_png_frames_show_the_motion(tmp_path):
 def test_a_handle_for_each_freedom_poses_the_mechanism():
     assert [handle.slide for handle in Poser(kinjoint.analyze(example("stewart"))).handles] == [True] * 6
     poser = Poser(kinjoint.analyze(example("triple-rocker")))
-    moves, reason = poser.pose([0.5])
-    assert (len(poser.handles), moves["Crank"][1, 0], reason) == (1, pytest.approx(math.sin(0.5)), "")
+    moves, reason = poser.pose([0.3])
+    assert (len(poser.handles), moves["Rocker"][1, 0], reason) == (1, pytest.approx(math.sin(0.3)), "")
     assert "no further" in poser.pose([3])[1]
 
 

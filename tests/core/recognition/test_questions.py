@@ -104,7 +104,7 @@ def test_a_warning_about_joints_that_lock_cites_only_joints_that_the_report_list
     analysis = analysed(machine)
     (warning,) = (text for text in analysis.warnings if "lock each other" in text)
     cited = [word.strip(",") for word in warning.split() if word.startswith("Hinge")]
-    assert moving(analysis) == [] and cited and all(f"  {name} (fixed)" in str(analysis) for name in cited)
+    assert moving(analysis) == [] and cited and all(f"  {name} (revolute, locked)" in str(analysis) for name in cited)
 
 
 def test_each_weight_has_its_evidence_and_each_evidence_its_weight():

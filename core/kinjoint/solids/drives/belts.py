@@ -81,7 +81,9 @@ def _wrapped(belt: Part, points: Array, part: Part, wheels: list[Wheel]) -> tupl
         own = line.heights(part.vertices)
         on_it &= (seen[:, 2] > own.min()) & (seen[:, 2] < own.max())
         is_flat = np.ptp(seen[:, 2]) < 0.3 * belt.features.size
-        if is_flat and thickness < _PLIANT * radius and len(set(sectors[on_it].tolist())) >= _WRAPPED:
+        # A plate that lies against a pulley also reaches in to its axle.
+        is_a_rim = is_flat and (radii < radius / 2).sum() < 0.1 * on_it.sum()
+        if is_a_rim and thickness < _PLIANT * radius and len(set(sectors[on_it].tolist())) >= _WRAPPED:
             centre = line.at(float(seen[on_it, 2].mean()))
             pitch_radius = radius if teeth else _middle_radius(radii, sectors, set(sectors[on_it].tolist()), thickness)
             pulley = Wheel(part, line, centre, teeth, pitch_radius, depth, float(np.ptp(seen[:, 2])))

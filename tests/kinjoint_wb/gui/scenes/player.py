@@ -55,7 +55,7 @@ def play():
     FreeCADGui.Selection.clearSelection()
     assert 60 < document.KinJointTrace.Shape.BoundBox.XLength < 75
     player.tools.buttons["clashes"].click()
-    assert player.status.text() == "No parts run into each other."
+    assert player.status.text().startswith("No parts run into each other. The least clearance is")
     player.joints.setCurrentIndex(3)
     player.wiggle.click()
     settle(1)
