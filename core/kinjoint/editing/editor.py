@@ -24,6 +24,7 @@ from kinjoint.geometry.pose import Pose
 from kinjoint.geometry.transforms import Array
 from kinjoint.model.assembly import Assembly, as_names
 from kinjoint.model.constraint import NO_LIMITS
+from kinjoint.motion.planar.linkage import Planar, Slider
 from kinjoint.motion.planning.guards import amount
 from kinjoint.motion.simulate import mechanism_of, reach
 from kinjoint.rigidity.analysis import Analysis
@@ -175,6 +176,7 @@ class Editor:
             _cycle=cycle,
             _plane=self.plane,
             _earlier=tuple(self._draft.applied),
+            _moved_guides=tuple(slider.name for slider in planar.sliders if _has_moved(planar, slider, places)),
             _links=tuple((bodies, planar.places[nodes], places[nodes]) for bodies, nodes in self._bodies_and_nodes()),
         )
 
@@ -202,3 +204,10 @@ class Editor:
             found = reach(assembly, self._draft.program.motor.name)
             if found.low is not None and found.high is not None and found.high - found.low < 0.999 * np.ptp(cycle[:2]):
                 yield f"The cycle is now cut short: {' and '.join(dict.fromkeys(found.reasons))}. Widen the limit."
+
+
+def _has_moved(planar: Planar, slider: Slider, places: Array) -> bool:
+    """Its line, or the part that carries it. Its block may have gone along that line."""
+    changes = places - planar.places
+    aside = (changes[slider.anchor] / planar.places[slider.direction]).imag * planar.size
+    return bool(np.abs([aside, *changes[[slider.direction, *planar.links[slider.carrier]]]]).max() > 1e-4 * planar.size)

@@ -43,6 +43,7 @@ class Edit:
     _cycle: Cycle = field(repr=False)
     _plane: Pose = field(repr=False)
     _earlier: tuple[Array, ...] = field(repr=False)
+    _moved_guides: tuple[str, ...] = field(default=(), repr=False)
     # For each link and each pin: its bodies, and the places of its points before and after.
     _links: tuple[tuple[tuple[str, ...], Array, Array], ...] = field(default=(), repr=False)
 

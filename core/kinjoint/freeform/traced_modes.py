@@ -79,7 +79,7 @@ class _Search:
     def _look(self, moves: Array) -> Array:
         """Four points of each link. Idle spins do not show."""
         points = apply(moves[..., self._shown, None, :, :], self._marks) / self.space.length
-        return points.reshape(*moves.shape[:-3], -1)
+        return points.reshape(*moves.shape[:-3], self._marks.size)
 
     def _is_known(self, looks: Array) -> Array:
         known = np.zeros(len(looks), dtype=bool)
@@ -160,7 +160,7 @@ class _Search:
         equations = Equations([tie.rows for tie in ties], frames)
         errors = equations.evaluate(moves[:, np.array([tie.groups for tie in ties])] @ frames)[0]
         allowed = mechanism.allowed_error * (1 if mechanism.analysis.play else 0.01)
-        return (np.abs(errors) < allowed * np.where(equations.in_lengths, mechanism.size, 1)).all(axis=1)
+        return np.abs(errors / np.where(equations.in_lengths, mechanism.size, 1)).max(axis=1) < allowed
 
     def _tangents(self, place: Place) -> tuple[Array, Array]:
         """The motions that show, in columns, and how each changes the look."""

@@ -75,6 +75,8 @@ def default_sweep(mechanism: Mechanism) -> Driver:
         if not found.slide and found.low is None and found.high is None:
             return sweep(mechanism, name, found)
         low, high = sweep_range(mechanism, found)
+        if not found.slide and high - low > math.tau and 0 in ties[name].groups:
+            return sweep(mechanism, name, found)
         spans[name] = (high - low) / (mechanism.size / 2 if found.slide else 1.0), found
     best = max(spans, key=lambda name: spans[name][0] * (2 if 0 in ties[name].groups else 1))
     return sweep(mechanism, best, spans[best][1])

@@ -16,9 +16,9 @@ _TRIAL = 0.7
 
 
 def train_followers(mechanism: Mechanism, drives: Sequence[Drive]) -> list[Drive]:
-    """The other joints of coupled wheels, if all of them move in constant proportion to the drivers."""
+    """The other joints of coupled wheels and of screws, if all of them move in constant proportion to the drivers."""
     known = {frozenset(drive.tie.groups) for drive in drives}
-    wheels = {group for tie in mechanism.ties if is_coupling(tie) for group in tie.groups} - {0}
+    wheels = {group for tie in mechanism.ties if is_coupling(tie) or tie.lead for group in tie.groups} - {0}
     carriers = {
         g for tie in mechanism.ties if tie.acts_as in ONE_FREEDOM and wheels & {*tie.groups} for g in tie.groups
     }

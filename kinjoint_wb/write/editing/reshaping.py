@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
+
 import FreeCAD
 import numpy as np
 import Part
@@ -9,16 +11,23 @@ import Part
 from kinjoint import Edit, KinJointError
 from kinjoint.export.scenery import group_colour
 from kinjoint.geometry.transforms import Array
+from kinjoint.words import listing
 from kinjoint_wb.looks import apply_look
 from kinjoint_wb.placed import Document, DocumentObject, Placed, Shape, placement_of
 from kinjoint_wb.read.shapes.placed_shapes import shape_of
 
 # As a share of the linkage's size.
 _UNMOVED = 1e-7
+_FUZZES = (1e-5, 1e-4, 1e-3)
 
 
 def rebuild_parts(document: Document, edit: Edit) -> DocumentObject:
     """In a container of their own, which stands beside the originals."""
+    if edit._moved_guides:
+        raise KinJointError(
+            f"The guide of {listing(edit._moved_guides)} has moved, and cannot be rebuilt. "
+            "Lock that slider and the joints of the part that carries it, or make links."
+        )
     plane, labels = placement_of(edit._plane), {body.id: body.label for body in edit.assembly.bodies}
     shapes, whole = [], FreeCAD.BoundBox()
     for link, (bodies, old, new) in enumerate(edit._links):
@@ -57,27 +66,33 @@ def _reshaped(shape: Shape, old: Array, new: Array, label: str) -> Shape:
         return _carried(shape, stretch, old[0], new[0])
     matrix = np.eye(4)
     matrix[:2, [0, 1, 3]] = stretch
-    try:
-        found = shape.transformGeometry(FreeCAD.Matrix(*matrix.ravel().tolist()))
-        for start, end, miss in zip(old.tolist(), new.tolist(), misses.tolist(), strict=True):
-            if radius := _seat_radius(shape, start):
+    seats = [
+        (_seat_radius(shape, a) * max(scales[0], 1) * 1.02, a, b, miss)
+        for a, b, miss in zip(old, new, misses, strict=True)
+    ]
+    stretched = shape.transformGeometry(FreeCAD.Matrix(*matrix.ravel().tolist()))
+    if not stretched.isValid():
+        stretched.fix(1e-7, 1e-7, _FUZZES[-1])
+    # The stretched faces are splines, on which a boolean may fail at one fuzziness and succeed at another.
+    for fuzz in _FUZZES:
+        with suppress(Part.OCCError, ValueError):
+            found = stretched
+            for radius, start, end, miss in (seat for seat in seats if seat[0]):
                 # The stretch has made an oval of the seat, which is cut out and put back as it was.
-                tool = Part.makeCylinder(
-                    1.02 * radius * max(scales[0], 1) + miss,
-                    box.ZLength + 2,
-                    FreeCAD.Vector(start.real, start.imag, box.ZMin - 1),
-                )
-                found = found.cut(_carried(tool, stretch, start, end)).fuse(
-                    _carried(shape.common(tool), stretch, start, end)
-                )
-        found = found.removeSplitter()
-    except Part.OCCError:
-        found = Part.Shape()
-    if found.isNull() or len(found.Solids) != len(shape.Solids) or not found.isValid():
-        raise KinJointError(
-            f"'{label}' cannot be stretched to its new joints. Accept the edit without new solids, or make links."
-        )
-    return found
+                foot = FreeCAD.Vector(start.real, start.imag, box.ZMin - 1)
+                hole, plug = (Part.makeCylinder(wider * (radius + miss), box.ZLength + 2, foot) for wider in (1, 1.02))
+                found = found.cut(_carried(hole, stretch, start, end), fuzz)
+                found = found.fuse(_carried(shape.common(plug), stretch, start, end), fuzz)
+            for each in (found.copy().removeSplitter(), found):
+                if (
+                    len(each.Solids) == len(shape.Solids)
+                    and each.isValid()
+                    and abs(each.Volume / stretched.Volume - 1) < 0.2
+                ):
+                    return each
+    raise KinJointError(
+        f"'{label}' cannot be stretched to its new joints. Accept the edit without new solids, or make links."
+    )
 
 
 def _stretch(old: Array, new: Array) -> Array:

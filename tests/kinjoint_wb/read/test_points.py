@@ -9,6 +9,7 @@ import Part
 import pytest
 
 import kinjoint_wb
+from kinjoint import KinJointError
 from machines import document_of, hinge
 from workshop import at, needs_assembly
 
@@ -67,3 +68,12 @@ def test_rebuilt_solids_have_true_holes_at_the_new_joints_and_move_again(cli, tm
     assert all(
         any(isinstance(f.Surface, Part.Cylinder) for f in part.Shape.Faces) for part in document.EditedLinks.Group
     )
+
+
+def test_a_guide_that_has_moved_is_not_rebuilt_and_nothing_changes(cli, tmp_path):
+    cli("example", "slider-crank", "-o", "m.step")
+    document = kinjoint_wb.open_document(tmp_path / "m.step")
+    edit, count = kinjoint_wb.edit(document).move("Slider1", (0, 4)).apply(), len(document.Objects)
+    with pytest.raises(KinJointError, match="Lock that slider"):
+        kinjoint_wb.accept_edit(document, edit, solids=True)
+    assert len(document.Objects) == count
