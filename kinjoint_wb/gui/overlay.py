@@ -22,6 +22,12 @@ def view_of(document: Document) -> Any:
     return active if hasattr(active, "getSceneGraph") else shown.mdiViewsOfType("Gui::View3DInventor")[0]
 
 
+def sight_line(view: Any, x: int, y: int) -> tuple[Array, Array]:
+    """A point and the direction of the line through this pixel."""
+    point, eye = np.array(view.getPoint(x, y)), np.array(view.getCameraNode().position.getValue().getValue())
+    return point, point - eye if view.getCameraType() == "Perspective" else np.array(view.getViewDirection())
+
+
 class Strokes:
     """Polylines, or with `dots` their points, in one colour."""
 
@@ -69,8 +75,6 @@ class Overlay:
 
     def under(self, x: int, y: int) -> complex | None:
         """The point of the plane at this pixel; none if the plane is seen edge on."""
-        into, point = invert(self.plane), np.array(self.view.getPoint(x, y))
-        eye = np.array(self.view.getCameraNode().position.getValue().getValue())
-        ray = point - eye if self.view.getCameraType() == "Perspective" else np.array(self.view.getViewDirection())
+        into, (point, ray) = invert(self.plane), sight_line(self.view, x, y)
         point, ray = apply(into, point), into[:3, :3] @ ray / np.linalg.norm(ray)
         return complex(*(point - ray * point[2] / ray[2])[:2]) if abs(ray[2]) > 0.05 else None

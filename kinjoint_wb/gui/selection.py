@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable
+from typing import Any
 
 import FreeCADGui
 import Part
 
-from kinjoint_wb.placed import Document, Placed, is_folder, without_history
+from kinjoint_wb.placed import Document, DocumentObject, Placed, is_folder, without_history
 from kinjoint_wb.read.sketch.diagram import is_sketch
 
 
@@ -22,17 +23,26 @@ def select(document: Document, bodies: Iterable[str]) -> None:
 
 def selected(document: Document, ids: Iterable[str]) -> list[str]:
     """Those of the bodies that are selected, as a whole or by a face."""
+    entries = FreeCADGui.Selection.getSelectionEx(document.Name, 0)
+    return _bodies_at(document, [(e.Object, name) for e in entries for name in e.SubElementNames or ("",)], ids)
+
+
+def body_under(document: Document, info: dict[str, Any], ids: Iterable[str]) -> str | None:
+    """Which of these bodies a view's `getObjectInfo` is about."""
+    top = info.get("ParentObject") or document.getObject(info["Object"])
+    return next(iter(_bodies_at(document, [(top, info.get("SubName", info["Component"]))] * bool(top), ids)), None)
+
+
+def _bodies_at(document: Document, picks: list[tuple[DocumentObject, str]], ids: Iterable[str]) -> list[str]:
     paths = {body: placed for body in ids if (placed := Placed.find(document, body))}
-    faces = {body: set(_faces(placed, body)) for body, placed in paths.items()}
-    found = []
-    for entry in FreeCADGui.Selection.getSelectionEx(document.Name, 0):
-        for subname in entry.SubElementNames or ("",):
-            *names, element = subname.split(".")
-            picked = Placed.of(entry.Object).follow(without_history(names))
-            steps = tuple(s for s in picked.path if isinstance(s, int) or not is_folder(s)) if picked else ()
-            for body, placed in paths.items():
-                if steps[: len(placed.path)] == placed.path and (not faces[body] or element in faces[body]):
-                    found.append(body)
+    faces, found = {body: set(_faces(placed, body)) for body, placed in paths.items()}, []
+    for obj, subname in picks:
+        *names, element = subname.split(".")
+        picked = Placed.of(obj).follow(without_history(names))
+        steps = tuple(s for s in picked.path if isinstance(s, int) or not is_folder(s)) if picked else ()
+        for body, placed in paths.items():
+            if steps[: len(placed.path)] == placed.path and (not faces[body] or element in faces[body]):
+                found.append(body)
     return list(dict.fromkeys(found))
 
 

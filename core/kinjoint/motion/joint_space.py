@@ -10,12 +10,10 @@ import networkx as nx
 import numpy as np
 
 from kinjoint.geometry.transforms import Array, adjoint, exp, identities, invert, twist_basis
-from kinjoint.model.kinds import rows_of
 from kinjoint.model.law import gauge_rows
 from kinjoint.motion.kinematic_pairs import KinematicPair, Mechanism
 from kinjoint.rigidity.equations import Equations
-
-_LOWER_PAIRS = {rows_of(kind) for kind in ("revolute", "prismatic", "cylindrical", "spherical", "planar")}
+from kinjoint.rigidity.explore import LOWER_PAIRS
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,8 +66,8 @@ class JointSpace:
     def __init__(self, mechanism: Mechanism, gauges: Sequence[tuple[KinematicPair, bool]] = ()) -> None:
         self.length, count = mechanism.size / 4, len(mechanism.names)
         ties, graph = [tie for tie in mechanism.ties if tie.declared], nx.empty_graph(count)
-        for tie in sorted(ties, key=lambda tie: (tie.rows in _LOWER_PAIRS, len(tie.rows))):
-            graph.add_edge(*tie.groups, tie=tie, weight=7 - len(tie.rows) if tie.rows in _LOWER_PAIRS else 100)
+        for tie in sorted(ties, key=lambda tie: (tie.rows in LOWER_PAIRS, len(tie.rows))):
+            graph.add_edge(*tie.groups, tie=tie, weight=7 - len(tie.rows) if tie.rows in LOWER_PAIRS else 100)
         self.parents, self.carries = np.zeros(count, dtype=int), np.zeros((count, count), dtype=bool)
         owners, twists, paths = [], [], nx.single_source_dijkstra_path(graph, 0)
         for group in range(1, count):
@@ -77,7 +75,7 @@ class JointSpace:
             tie = graph[group][paths[group][-2]]["tie"]
             twists.append(_free_twists(tie, self.length))
             owners += [group] * len(twists[-1])
-            ties = [other for other in ties if other is not tie or tie.rows not in _LOWER_PAIRS]
+            ties = [other for other in ties if other is not tie or tie.rows not in LOWER_PAIRS]
         self.owners, self.twists = np.array(owners, dtype=int), np.vstack([np.zeros((0, 6)), *twists])
         self.carries = self.carries[:, self.owners].astype(float)
         self.laws = [(len(gauges) + 2 * number, bound) for number, bound in enumerate(mechanism.laws)]
@@ -136,7 +134,7 @@ class JointSpace:
 
 def _free_twists(tie: KinematicPair, length: float) -> Array:
     basis = twist_basis(tie.frames[0, :3, 3], length)
-    if tie.rows not in _LOWER_PAIRS:
+    if tie.rows not in LOWER_PAIRS:
         return basis.T
     wrenches = Equations([tie.rows], tie.frames[None]).evaluate(tie.frames[None])[1]
     return np.linalg.svd(wrenches @ basis)[2][len(wrenches) :] @ basis.T

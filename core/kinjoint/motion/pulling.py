@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -9,7 +10,7 @@ import scipy.linalg
 from numpy.typing import ArrayLike
 
 from kinjoint.errors import UnknownNameError
-from kinjoint.geometry.transforms import Array, Vector, apply, as_vector, norm, unit
+from kinjoint.geometry.transforms import Array, Vector, apply, as_vector, identities, norm, unit
 from kinjoint.model.assembly import Assembly
 from kinjoint.model.constraint import NO_LIMITS
 from kinjoint.model.naming_points import checked_vector
@@ -58,10 +59,7 @@ def pull(
     [0.0, 30.0, 0.0]
     """
     mechanism = subject._mechanism if isinstance(subject, Posture) else mechanism_of(subject)
-    if _Bounded not in mechanism.kept:
-        mechanism.kept[_Bounded] = _Bounded(mechanism)
-    bounded: _Bounded = mechanism.kept[_Bounded]
-    body, saved = _grip(mechanism, point)
+    bounded, (body, saved) = _bounded(mechanism), _grip(mechanism, point)
     across = np.eye(3)
     if free_along is not None and norm(line := checked_vector(free_along, "direction")):
         across -= np.outer(unit(line), unit(line))
@@ -74,6 +72,26 @@ def pull(
     place = bounded.approach(subject._place if isinstance(subject, Posture) else bounded.space.rest, goal)
     position = as_vector(goal.position(place) + mechanism.origin)
     return Posture(position, float(norm(goal.miss(place))), bounded.stopped(place), place, mechanism)
+
+
+def posture_at(analysis: Analysis, moves: Mapping[str, Array], last: Posture | None = None) -> Posture:
+    """To pull on from these moves of the bodies. Where they hide a screw's whole turns, it is the saved pose."""
+    mechanism = Mechanism.of(analysis)
+    space, own = _bounded(mechanism).space, identities(len(mechanism.names))
+    for group, (body, *_) in enumerate(analysis.rigid_groups[1:], 1):
+        own[group] = moves.get(body, own[group])
+    own[:, :3, 3] += own[:, :3, :3] @ mechanism.origin - mechanism.origin
+    if last and np.allclose(last._place.moves, own):
+        return last
+    place = space.placed(own)
+    return Posture((0.0, 0.0, 0.0), 0.0, (), place if place.gap < space.allowed else space.rest, mechanism)
+
+
+def _bounded(mechanism: Mechanism) -> _Bounded:
+    if _Bounded not in mechanism.kept:
+        mechanism.kept[_Bounded] = _Bounded(mechanism)
+    bounded: _Bounded = mechanism.kept[_Bounded]
+    return bounded
 
 
 def _grip(mechanism: Mechanism, point: str | tuple[str, ArrayLike]) -> tuple[str, Array]:

@@ -19,7 +19,7 @@ from kinjoint.rigidity.tolerances import RANK
 _STEPS = (0.25, 0.06, 0.015, 0.004)
 _HOPS, _MOST_AIMED_HOPS, _SHORT_STEPS = 6, 24, 8
 _ROUNDING_OF_DOUBLES = 1e-10
-_LOWER_PAIRS = {rows_of(kind) for kind in ("revolute", "prismatic", "cylindrical", "spherical", "planar")}
+LOWER_PAIRS = {rows_of(kind) for kind in ("revolute", "prismatic", "cylindrical", "spherical", "planar")}
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +63,7 @@ def explore(system: System, slack: float, random: np.random.Generator, give: flo
     modes = weak_modes(system.jacobian(rest), max(cutoff, 3 * slack))
     count = modes.count_within(cutoff, slack)
     walker = _Walker(system, gap, modes.value(count - 1), random)
-    if len(system.rows) == 1 and system.rows[0] in _LOWER_PAIRS:
+    if len(system.rows) == 1 and system.rows[0] in LOWER_PAIRS:
         return BlockMotion(count, walker.screwed_samples(modes, count), walker.slack, modes.value(count), False)
     samples = walker.regular_samples(rest, modes.vectors[:, :count]) if count else []
     shaky = False

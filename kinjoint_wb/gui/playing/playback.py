@@ -26,6 +26,7 @@ class Playback(Panel):
         self.stand_ins = StandIns(document, analysis, self.placer.stuck) if analysis and self.placer.stuck else None
         self.drawing_mover = DrawingMover(self.placer)
         self._moves: Mapping[str, Array] = {}
+        self.moves_on_show: Mapping[str, Array] = {}
         self.status = plain_label()
         self.timer = QtCore.QTimer(self.form, interval=33)
         self.timer.timeout.connect(self._advance)
@@ -47,8 +48,9 @@ class Playback(Panel):
     def _show_frame(self, frame: int) -> None:
         self._show({body: moves[frame] for body, moves in self._moves.items()})
 
-    def _show(self, moves: Mapping[str, Array]) -> None:
-        if self.drawing_mover.is_able and (self.play.isChecked() or self.scrubber.isSliderDown()):
+    def _show(self, moves: Mapping[str, Array], is_passing: bool = False) -> None:
+        self.moves_on_show = moves
+        if self.drawing_mover.is_able and (is_passing or self.play.isChecked() or self.scrubber.isSliderDown()):
             self.placer.restore()
             self.drawing_mover.show(moves)
         else:
@@ -75,6 +77,7 @@ class Playback(Panel):
     def rest(self) -> None:
         """Put the parts back, as they must be whenever the document is read or changed."""
         self.play.setChecked(False)
+        self.moves_on_show = {}
         self.drawing_mover.hide()
         self.placer.restore()
         if self.stand_ins:

@@ -1,4 +1,4 @@
-"""The player: run a motion, wiggle a joint, or pose the mechanism by hand."""
+"""The player: run a motion, wiggle a joint, or pose the mechanism by sliders and by dragging."""
 
 from __future__ import annotations
 
@@ -6,12 +6,14 @@ import html
 
 import numpy as np
 
-from kinjoint import Analysis, KinJointError, Motion
+from kinjoint import Analysis, KinJointError, Motion, Posture
 from kinjoint.motion.posing import Handle, Poser
+from kinjoint.words import listing
 from kinjoint_wb.gui.commands import guarded
 from kinjoint_wb.gui.panel import plain_label
 from kinjoint_wb.gui.playing.driver_editor import DriverEditor
 from kinjoint_wb.gui.playing.motion_tools import MotionTools
+from kinjoint_wb.gui.playing.part_dragger import PartDragger
 from kinjoint_wb.gui.playing.playback import Playback
 from kinjoint_wb.gui.qt import QtCore, QtWidgets
 from kinjoint_wb.gui.recording import record
@@ -38,7 +40,18 @@ class Player(Playback):
         self.layout.addLayout(rows)
         for widget in (self.keep, self.tools, self.status):
             self.layout.addWidget(widget)
+        self.dragger = PartDragger(document, analysis, lambda: self.moves_on_show, self._dragged)
         self.load(motion)
+
+    def reject(self) -> bool:
+        self.dragger.remove()
+        return super().reject()
+
+    def _dragged(self, posture: Posture, is_last: bool) -> None:
+        self.play.setChecked(False)
+        self._show({body.id: posture.move(body.id) for body in self.analysis.assembly.bodies}, is_passing=not is_last)
+        at_ends = translate("KinJoint", "At the end of its travel: {}.").format(listing(posture.stopped))
+        self.status.setText(at_ends * bool(posture.stopped))
 
     def _slider(self, rows: QtWidgets.QFormLayout, handle: Handle) -> QtWidgets.QSlider:
         slider = QtWidgets.QSlider(QtCore.Qt.Horizontal, maximum=_NOTCHES)
