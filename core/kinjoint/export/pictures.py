@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -11,16 +11,19 @@ from typing import Any
 import numpy as np
 
 from kinjoint.errors import KinJointError
+from kinjoint.export import raster
 from kinjoint.export.scenery import Figure, view_axes
 from kinjoint.formats.files import remove, replacing, together
 from kinjoint.formats.motion_data import joint_columns
 from kinjoint.geometry.transforms import Array, apply, norm, unit
-from kinjoint.geometry.triangles import area_vectors, spread_points
+from kinjoint.geometry.triangles import area_vectors
 from kinjoint.motion.motion import Motion
 from kinjoint.progress import Progress, reporting
 
-_SIDE, _MOST_POINTS, _MOST_GIF_FRAMES, _MOST_CURVES = 640, 1_500_000, 120, 8
+_SIDE, _MOST_GIF_FRAMES, _MOST_CURVES = 640, 120, 8
 _SIGNATURE = "Software", "KinJoint"
+# Pillow's quick way to choose colours.
+_OCTREE = 2
 _LIGHT = unit((0.3, 0.5, 1.0))
 
 
@@ -31,7 +34,9 @@ def _require(module: str, package: str) -> None:
 
 def write_gif(motion: Motion, figures: Sequence[Figure], path: Path, progress: Progress | None = None) -> None:
     rows = np.unique(np.linspace(0, len(motion.time) - 1, _MOST_GIF_FRAMES).round().astype(int)).tolist()
-    first, *rest = (picture.quantize(255, dither=0) for picture in _frames(motion, figures, rows, progress))
+    first, *rest = (
+        picture.quantize(255, method=_OCTREE, dither=0) for picture in _frames(motion, figures, rows, progress)
+    )
     with replacing(path) as draft:
         first.save(draft, "GIF", save_all=True, append_images=rest, duration=40, loop=0)
 
@@ -60,54 +65,62 @@ def _is_our_frame(path: Path) -> bool:
 
 
 def _frames(motion: Motion, figures: Sequence[Figure], rows: list[int], progress: Progress | None) -> Iterator[Any]:
-    """Each surface is a dense cloud of points, of which the nearest in each pixel is drawn."""
+    """They are drawn at twice the size and reduced, which smooths their edges."""
     _require("PIL", "pillow")
     from PIL import Image, ImageDraw
 
     axes = view_axes(motion.analysis)
-    views = [axes @ motion.moves(figure.body)[rows, :3] for figure in figures]
-    traces = [motion.trace(point.name) @ axes[:2].T for point in motion.analysis.assembly.points[:50]]
+    views = np.array([axes @ motion.moves(figure.body)[rows, :3] for figure in figures])
     low, high = _bounds(figures, views)
-    scale = 0.92 * _SIDE / (high - low).max()
-    width, height = np.ceil((high - low) * scale + 0.08 * _SIDE).astype(int).tolist()
-    areas = [float(norm(area_vectors(figure.corners)).sum()) for figure in figures]
-    density = min(3 * scale**2, _MOST_POINTS / sum(areas))
-    clouds = [spread_points(f.corners, int(area * density) + 1) for f, area in zip(figures, areas, strict=True)]
-    normals = [area_vectors(figure.corners) for figure in figures]
-
-    def pixels(points: Array) -> Array:
-        return (points[:, :2] - (low + high) / 2) * (scale, -scale) + (width / 2, height / 2)
-
-    for frame in reporting(range(len(rows)), "Drawing frames", progress):
-        seen, colours = [], []
-        for figure, view, (points, triangles), outwards in zip(figures, views, clouds, normals, strict=True):
-            turned = outwards @ view[frame, :, :3].T / np.maximum(norm(outwards), 1e-300)[:, None]
-            front = (turned[:, 2] > 0)[triangles]
-            shades = (255 * np.outer(0.4 + 0.6 * np.maximum(turned @ _LIGHT, 0), figure.colour)).astype(np.uint8)
-            seen.append(points[front] @ view[frame, :, :3].T + view[frame, :, 3])
-            colours.append(shades[triangles[front]])
-        cloud = np.concatenate(seen)
-        order = np.argsort(cloud[:, 2])
-        x, y = pixels(cloud[order]).astype(int).T
-        nearest = np.full((height, width), -1)
-        nearest[y, x] = np.arange(len(order))
-        # Each point covers four pixels, which closes the gaps between them.
-        nearest = np.maximum(nearest, np.roll(nearest, 1, axis=0))
-        nearest = np.maximum(nearest, np.roll(nearest, 1, axis=1))
-        picture = Image.fromarray(np.vstack([np.concatenate(colours)[order], np.full((1, 3), 255, np.uint8)])[nearest])
-        for trace in traces:
-            ImageDraw.Draw(picture).line(pixels(trace[: rows[frame] + 1]).ravel().tolist(), (200, 30, 30))
-        yield picture
-
-
-def _bounds(figures: Sequence[Figure], views: Sequence[Array]) -> tuple[Array, Array]:
-    seen = [
-        apply(view[:, None], f.corners.reshape(-1, 3))[..., :2].reshape(-1, 2)
-        for f, view in zip(figures, views, strict=True)
+    scale = 2 * 0.92 * _SIDE / (high - low)[:2].max()
+    width, height = (2 * np.ceil((high - low)[:2] * scale / 2 + 0.08 * _SIDE)).astype(int).tolist()
+    scales = np.array([scale, -scale, 0.9 * raster.DEPTHS / (high - low).max()])
+    shift = np.array([width, height, raster.DEPTHS]) / 2 - scales * (low + high) / 2
+    traces = [motion.trace(point.name) @ axes.T * scales + shift for point in motion.analysis.assembly.points[:50]]
+    normals = [
+        vectors / np.maximum(norm(vectors), 1e-300)[:, None] for vectors in (area_vectors(f.corners) for f in figures)
     ]
-    return np.min([points.min(axis=0) for points in seen], axis=0), np.max(
-        [points.max(axis=0) for points in seen], axis=0
-    )
+
+    def draw(buffer: Array, chosen: Iterable[int], frame: int) -> Array:
+        corners, colours = [np.zeros((0, 3, 3))], [np.zeros((0, 3))]
+        for index in chosen:
+            view = views[index][frame]
+            front = normals[index] @ view[2, :3] > 0
+            seen = figures[index].corners[front].reshape(-1, 3) @ (view[:, :3].T * scales) + (
+                view[:, 3] * scales + shift
+            )
+            corners.append(seen.reshape(-1, 3, 3))
+            colours.append(
+                np.outer(
+                    0.45 + 0.55 * np.maximum(normals[index][front] @ (_LIGHT @ view[:, :3]), 0), figures[index].colour
+                )
+            )
+        raster.draw(buffer, np.concatenate(corners), np.concatenate(colours))
+        return buffer
+
+    rests = np.abs(views - np.roll(views, 1, axis=1)).max(axis=(2, 3)) < 1e-9 * (high - low).max()
+    still, backdrop = set[int](), raster.blank(width, height)
+    for frame in reporting(range(len(rows)), "Drawing frames", progress):
+        # What has not moved since the frame before is drawn once.
+        now = set(np.flatnonzero(rests[:, frame]).tolist())
+        if not still <= now:
+            still, backdrop = set(), raster.blank(width, height)
+        draw(backdrop, now - still, frame)
+        still = now
+        pixels = raster.finished(draw(backdrop.copy(), set(range(len(figures))) - still, frame))
+        picture = Image.frombytes("RGB", (width, height), pixels.tobytes(), "raw", "RGBX")
+        for trace in traces:
+            ImageDraw.Draw(picture).line(trace[: rows[frame] + 1, :2].ravel().tolist(), (200, 30, 30), 2)
+        yield picture.reduce(2)
+
+
+def _bounds(figures: Sequence[Figure], views: Array) -> tuple[Array, Array]:
+    """From each figure's outermost points in some directions, which is close enough for a margin."""
+    directions, seen = np.array([each for each in itertools.product((-1, 0, 1), repeat=3) if any(each)]), []
+    for figure, view in zip(figures, views, strict=True):
+        points = figure.corners.reshape(-1, 3)
+        seen.append(apply(view[:, None], points[(points @ directions.T).argmax(axis=0)]).reshape(-1, 3))
+    return np.vstack(seen).min(axis=0), np.vstack(seen).max(axis=0)
 
 
 def write_plot(motion: Motion, path: Path) -> None:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from kinjoint.geometry.transforms import Array, apply, extent, frame_along, norm
+from kinjoint.model.body import corners as box_corners
 from kinjoint.model.solid import Solid
 from kinjoint.rigidity.analysis import Analysis
 from kinjoint.rigidity.framework import build_framework
@@ -53,10 +54,20 @@ def view_axes(analysis: Analysis) -> Array:
     axes = np.reshape([joint.axis for joint in analysis.joints if joint.type == "revolute" and not joint.idle], (-1, 3))
     facing = np.linalg.eigh(axes.T @ axes)[1][:, -1] if len(axes) else np.array([0.0, -1.0, 0.0])
     facing = facing * np.sign(facing @ (0.5, -0.7, 1.0) or 1.0)
-    right, up, _ = frame_along((0, 0, 0), facing, np.cross((0, 1, 0) if abs(facing[2]) > 0.9 else (0, 0, 1), facing))[
-        :3, :3
-    ].T
+    upright = (0, 1, 0) if abs(facing[2]) > 0.9 or (abs(facing[1]) < 0.9 and _stands_along_y(analysis)) else (0, 0, 1)
+    right, up, _ = frame_along((0, 0, 0), facing, np.cross(upright, facing))[:3, :3].T
     return frame_along((0, 0, 0), facing + 0.35 * right + 0.3 * up, np.cross(up, facing + 0.35 * right))[:3, :3].T
+
+
+def _stands_along_y(analysis: Analysis) -> bool:
+    """Some programs draw with Y up. Few machines are alike above and below, so its ground lies off its middle there."""
+    boxes = {body.id: apply(body.pose.matrix, box_corners(body)) for body in analysis.assembly.bodies if body.box}
+    if not (held := [boxes[body] for body in analysis.rigid_groups[0] if body in boxes]):
+        return False
+    whole, ground = np.vstack(list(boxes.values())), np.vstack(held)
+    middles = [(points.min(axis=0) + points.max(axis=0)) / 2 for points in (whole, ground)]
+    _, along_y, along_z = np.abs(middles[1] - middles[0]) / np.maximum(np.ptp(whole, axis=0), 1e-300)
+    return bool(along_y > max(2 * along_z, 0.05))
 
 
 def _sticks(analysis: Analysis) -> dict[str, Array]:

@@ -63,6 +63,10 @@ class Block:
         squares, vectors = np.linalg.eigh(jacobian.T @ jacobian)
         return vectors[:, squares < self._weak**2].reshape(len(self.centres), 6, -1)
 
+    def holds(self, frames: Array) -> bool:
+        """In every frame, with its links left where they were saved."""
+        return not self._laws and bool(np.abs(self.equations.evaluate(frames)[0] * self._scale).max() < 1e-9)
+
     def freedoms_at(self, frames: Array, moves: Array) -> int:
         placed, moving = frames.copy(), self.ends >= 0
         placed[:, moving] = moves[self.ends[moving]] @ frames[:, moving]
@@ -118,6 +122,8 @@ class Iterate:
         block = Block(saved_shapes(state.linkage), self.links, self.ties)
         state.moves.update(dict.fromkeys(self.links, identities(1)))
         frames, travel = state.frames(list(self.ties)), state.travel
+        if not self.determined and not state.heading and block.holds(frames):
+            return
         moves = np.tile(np.eye(4), (len(frames), len(self.links), 1, 1))
         most = max(1, _MOST_ENTRIES // (6 * len(self.links) * max(len(block.equations.owners), 6 * len(self.links))))
         last, phases, span = 0, block.equations.phases(frames[:1]), _RUN
