@@ -44,7 +44,10 @@ def linkage_branches(analysis: Analysis, share: float, progress: Progress | None
 
 def _by_intervals(mechanism: Mechanism, share: float, progress: Progress | None) -> Branches:
     """It refuses what is no small planar linkage of pins and sliders, and one whose links can fold and turn freely."""
-    analysis = mechanism.analysis
+    if (analysis := mechanism.analysis).play > _MOST_PLAY * mechanism.size / 30:
+        raise KinJointError(
+            f"'{analysis.assembly.name}' needs too much play for its branches to be found. Simulate it."
+        )
     found = find_planar(mechanism)
     linkage = Links(mechanism, found)
     system, space, unit = linkage.loops.system, linkage.space, analysis.assembly.unit

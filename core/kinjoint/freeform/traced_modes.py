@@ -70,7 +70,11 @@ class _Search:
     """`paths` hold the groups' moves along each branch, and whether it closes."""
 
     def __init__(self, mechanism: Mechanism, share: float) -> None:
-        self.mechanism, self.space, self._sag = mechanism, JointSpace(mechanism), 4 * share
+        self.mechanism, self.space, self._sag = (
+            mechanism,
+            JointSpace(mechanism),
+            4 * max(share, 3 * mechanism.analysis.play / mechanism.size),
+        )
         self.paths, self._seen, self.folds, self.method = list[tuple[Array, bool]](), list[Array](), False, ""
         self._shown = [group for group in range(1, len(mechanism.names)) if group not in mechanism.idle_groups]
         centres = [np.mean([t.frames[0, :3, 3] for t in mechanism.ties if g in t.groups], axis=0) for g in self._shown]
@@ -164,9 +168,7 @@ class _Search:
 
     def _tangents(self, place: Place) -> tuple[Array, Array]:
         """The motions that show, in columns, and how each changes the look."""
-        jacobian = place.jacobians[0]
-        squares, vectors = np.linalg.eigh(jacobian.T @ jacobian)
-        free = vectors[:, : max(int((squares < self.space.weak**2).sum()), 1)]
+        free = self.space.free_steps(place)
         twists = np.einsum("gc,ci,cf->gfi", self.space.carries[self._shown], place.twists, free)
         points = apply(place.moves[self._shown, None], self._marks)[:, None]
         speeds = (twists[:, :, None, 3:] + np.cross(twists[:, :, None, :3], points)) / self.space.length

@@ -119,14 +119,21 @@ class JointSpace:
         closing = np.concatenate([scaled[: self.closing], laws])
         return Place(self, local, moves, phases, closing, scaled[self.closing :], wrenches)
 
+    def free_steps(self, place: Place) -> Array:
+        """In columns: the motions that the loops leave, and at least the freest."""
+        squares, vectors = np.linalg.eigh(place.jacobians[0].T @ place.jacobians[0])
+        return vectors[:, : max(int((squares < self.weak**2).sum()), 1)]
+
     def closed(self, place: Place, rounds: int = 12) -> Place | None:
         """The nearest pose at which the loops close, if Newton's method finds one."""
         for _ in range(rounds):
             if place.gap < 1e-11:
                 break
             jacobian, before = place.jacobians[0], place.gap
-            normal = jacobian.T @ jacobian + (self.weak**2 + 0.1 * before**2) * np.eye(len(self.owners))
-            place = self.moved(place, -np.linalg.solve(normal, jacobian.T @ place.errors))
+            # A loop that needs play must not creep along its motion to where it needs less.
+            squares, vectors = np.linalg.eigh(jacobian.T @ jacobian)
+            shares = (squares > self.weak**2) / (np.abs(squares) + 0.1 * before**2)
+            place = self.moved(place, -vectors @ (shares * (place.errors @ jacobian @ vectors)))
             if self.allowed > place.gap > 0.9 * before:
                 break
         return place if place.gap < self.allowed else None

@@ -22,7 +22,9 @@ from kinjoint.rigidity.analysis import Analysis
 
 # Free of units: the longest step, which is too short to jump to another branch, and the least that is worth taking.
 _LONGEST, _SHORTEST = 0.2, 1e-5
-_MOST_STEPS, _LEAST_DAMPING = 300, 1e-6
+_MOST_STEPS, _LEAST_DAMPING, _FARTHEST_TURN = 3000, 1e-8, 1.5
+# No link has turned more than this from the saved pose; the point is this near to its target.
+_AS_SAVED, _NEAR, _NUDGES = 0.03, 1e-3, 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -138,7 +140,7 @@ class _Bounded:
             np.minimum(np.nan_to_num(ends[:, 0], nan=-np.inf), 0),
             np.maximum(np.nan_to_num(ends[:, 1], nan=np.inf), 0),
         )
-        self._firm = 0.01 / self.space.weak**2
+        self._firm = min(0.01 / self.space.weak**2, 1e7)
 
     def stopped(self, place: Place) -> tuple[str, ...]:
         values = place.values[: len(self._names)]
@@ -146,39 +148,60 @@ class _Bounded:
         return tuple(dict.fromkeys(name for name, is_at_end in zip(self._names, at_end, strict=True) if is_at_end))
 
     def approach(self, place: Place, goal: _Goal) -> Place:
+        """A straight arm, a dead centre and a flat parallelogram give no hint of the way, and poses are often saved so.
+
+        If it gets no further than that, it is nudged off each way and tried again.
+        """
+        space, best = self.space, self._descend(place, goal)
+        if not goal.group or np.abs(best.local[:, :3, :3] - np.eye(3)).max() > _AS_SAVED:
+            return best
+        free, random = space.free_steps(space.rest), np.random.default_rng(0)
+        for step in (sense * free @ mix for mix in random.normal(size=(_NUDGES, free.shape[1])) for sense in (1, -1)):
+            if (left := norm(goal.miss(best))) < _NEAR * space.length:
+                break
+            nudged = space.closed(space.moved(place, step * _LONGEST / np.abs(step).max()), 30)
+            if nudged and self._is_within(nudged):
+                other = self._descend(nudged, goal)
+                best = other if norm(goal.miss(other)) < left - _NEAR * space.length else best
+        return best
+
+    def _descend(self, place: Place, goal: _Goal) -> Place:
         """By damped least squares. A step is kept if the loops close again and the point has come nearer."""
-        length, damping = self.space.length, 1e-3
+        length, damping, reach = self.space.length, 1e-3, _LONGEST
         for _ in range(_MOST_STEPS if goal.group else 0):
             miss, rates = goal.miss(place) / length, goal.across @ place.rates_of(goal.group, goal.position(place))
-            step, mend = self._step(place, rates, miss, damping)
-            longest = float(np.abs(step).max())
+            step, mend = self._step(place, rates, miss, damping, reach)
             promised = norm(miss) - norm(miss - rates @ step)
-            if longest < _SHORTEST or promised < _SHORTEST * (_SHORTEST + 0.01 * norm(miss)):
+            if np.abs(step).max() < _SHORTEST or promised < _SHORTEST * (_SHORTEST + 0.01 * min(float(norm(miss)), 1)):
                 break
-            step *= (share := min(1.0, _LONGEST / longest))
-            trial = self._closed(self.space.moved(place, step), mend, share * longest)
+            step *= (share := self._share(step, reach))
+            moved = self.space.moved(place, step)
+            trial = self._closed(moved, mend, float(np.abs(step).max()))
             gained = norm(miss) - norm(goal.miss(trial)) / length if trial else -1.0
             place = trial if trial and gained > 0 else place
+            # Screws, gears and slides need no correction, and have no other branch to jump to.
+            reach = 2 * reach if share < 1 and trial is moved and gained > 0.75 * share * promised else _LONGEST
             if gained < 0.25 * share * promised:
                 damping = max(4 * damping, float(norm(rates @ step) / norm(step)) ** 2)
             elif gained > 0.75 * share * promised:
                 damping = max(damping / 10, _LEAST_DAMPING)
         return place
 
-    def _step(self, place: Place, rates: Array, miss: Array, damping: float) -> tuple[Array, _Mending]:
+    def _share(self, step: Array, reach: float) -> float:
+        """Of a step, to keep it within reach. Whole turns are counted only if no step turns far."""
+        turn = np.abs(step * norm(self.space.twists[:, :3])).max()
+        return float(min(1.0, reach / max(np.abs(step).max(), 1e-300), _FARTHEST_TURN / max(turn, 1e-300)))
+
+    def _step(self, place: Place, rates: Array, miss: Array, damping: float, reach: float) -> tuple[Array, _Mending]:
         """A joint that it would take past an end is held at that end, and the step is found again."""
         (closing, gauged), values = place.jacobians, place.values[: len(self._names)]
         normal = self._firm * (closing.T @ closing) + rates.T @ rates + damping * np.eye(rates.shape[1])
         held, ends = np.zeros(0, dtype=int), np.zeros(0)
         while True:
-            mend = _Mending(
-                scipy.linalg.cho_factor(normal, check_finite=False),
-                self._firm * np.vstack([closing, gauged[held]]),
-                held,
-                ends,
-            )
-            step = mend.step(place) + scipy.linalg.cho_solve(mend.factors, rates.T @ miss, check_finite=False)
-            reached = values + gauged[: len(values)] @ step * min(1.0, _LONGEST / max(np.abs(step).max(), 1e-300))
+            factors = scipy.linalg.cho_factor(normal + 1e-14 * np.diag(normal.diagonal()), check_finite=False)
+            mend = _Mending(factors, self._firm * np.vstack([closing, gauged[held]]), held, ends)
+            step = mend.step(place) + scipy.linalg.cho_solve(factors, rates.T @ miss, check_finite=False)
+            reached = values + gauged[: len(values)] @ step * self._share(step, reach)
             beyond = np.maximum(self._low - reached, reached - self._high)
             beyond[held] = 0
             if not (beyond > 1e-9).any():
@@ -186,6 +209,10 @@ class _Bounded:
             worst = int((beyond / np.maximum(np.abs(reached - values), 1e-300)).argmax())
             held, ends = np.r_[held, worst], np.r_[ends, np.clip(reached[worst], self._low[worst], self._high[worst])]
             normal = normal + self._firm * np.outer(gauged[worst], gauged[worst])
+
+    def _is_within(self, place: Place) -> bool:
+        values = place.values[: len(self._names)]
+        return bool((np.maximum(self._low - values, values - self._high) < 10 * _SHORTEST).all())
 
     def _closed(self, place: Place, mend: _Mending, longest: float) -> Place | None:
         """None if that takes a correction nearly as long as the step, which may lead to another branch."""
@@ -195,9 +222,7 @@ class _Bounded:
             if np.abs(step).max() > 0.3 * longest + _SHORTEST:
                 return None
             place = self.space.moved(place, step)
-        values = place.values[: len(self._names)]
-        is_within = (np.maximum(self._low - values, values - self._high) < 10 * _SHORTEST).all()
-        return place if is_within and place.gap < self.space.allowed else None
+        return place if self._is_within(place) and place.gap < self.space.allowed else None
 
 
 @dataclass(frozen=True, eq=False)

@@ -17,6 +17,7 @@ from kinjoint.motion.planning.planner import Plan, Start
 from kinjoint.motion.planning.state import State
 from kinjoint.motion.planning.steps import Intersect
 from kinjoint.motion.tracker import Track, Tracker
+from kinjoint.words import listing
 
 
 def assembled_like(assembly: Assembly, track: Track) -> Assembly:
@@ -44,12 +45,19 @@ def with_flipped(linkage: DrivenLinks, joints: Iterable[str]) -> Assembly:
     """With the dyads that meet at these joints on their other branch, and the drivers as saved."""
     mechanism, plan, marks = linkage.mechanism, Tracker(linkage).plan, Marks(linkage)
     assembly, flipped = mechanism.analysis.assembly, set()
-    dyads = {step.unknown: step for step in plan.steps if isinstance(step, Intersect) and step.sphere}
+    steps = (step for step in plan.steps if isinstance(step, Intersect) and step.sphere)
+    dyads = {
+        step.unknown: linkage.ties[marks.first[step.unknown].tie].label
+        if step.unknown < len(marks.first)
+        else step.name
+        for step in steps
+    }
     for name in joints:
         ties = (number for number, tie in enumerate(linkage.ties) if name in (tie.name, tie.label))
         own = {marks.unknown_of(Mark(tie, 0, ORIGIN)) for tie in ties}
-        if not (found := [unknown for unknown, step in dyads.items() if unknown in own or step.name == name]):
-            raise UnknownNameError("dyad", name, [step.name for step in dyads.values()])
+        if not (found := [unknown for unknown, joint in dyads.items() if unknown in own or joint == name]):
+            driving = f"With {listing(drive.tie.label for drive in linkage.drivers)} driving"
+            raise UnknownNameError("dyad", name, dyads.values(), driving)
         flipped.add(found[0])
     state = plan.run(linkage, np.zeros((1, len(linkage.drivers))), Start(frozenset(flipped)))
     check_constraints(state)

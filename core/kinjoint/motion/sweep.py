@@ -37,13 +37,19 @@ def sweep_range(mechanism: Mechanism, found: Reach) -> tuple[float, float]:
     low = found.saved - open_end if found.low is None else found.low
     high = found.saved + open_end if found.high is None else found.high
     # At a dead point itself the branches meet, and speeds have no bound.
-    margin = 1e-4 * (high - low)
+    # Where play runs out depends on the way there.
+    margin = (0.05 if mechanism.analysis.play and None not in (found.low, found.high) else 1e-4) * (high - low)
     return min(low + margin, found.saved), max(high - margin, found.saved)
 
 
 def sweep(mechanism: Mechanism, joint: str, found: Reach | None = None) -> Driver:
     """One second that starts and ends at the saved pose: a whole turn, or a swing to both ends."""
     joint, coordinate = (joint, "auto") if joint in mechanism.drivable() else split_coordinate(joint)
+    for bound in mechanism.laws if found is None else ():
+        if not bound.law.ratio and {*bound.follower.groups} == {*mechanism.tie_named(joint).groups}:
+            raise KinJointError(
+                f"'{joint}' follows {bound.law.name}, and cannot lead it. Sweep '{bound.law.leader.joint}'."
+            )
     found = found or clear_reach(mechanism, joint, coordinate)
     if not found.slide and found.low is None and found.high is None:
         return Driver.between(joint, found.saved, found.saved + math.tau, coordinate)

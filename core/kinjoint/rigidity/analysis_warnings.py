@@ -48,7 +48,9 @@ def analysis_warnings(closure: Closure, space: MotionSpace, unit: str) -> Iterat
         )
     for block, motion in zip(space.blocks, space.motions, strict=True):
         where = named(block.constraints)
-        if extra := motion.instantaneous - motion.finite:
+        if motion.instantaneous > motion.finite > 0 and not motion.shaky:
+            yield f"The pose is singular at {where}: branches of the motion meet here."
+        elif extra := motion.instantaneous - motion.finite:
             yield f"The pose is singular at {where}: {plural(extra, 'more motion')} can start here but cannot go on."
         if len({sample.tangent.shape[1] for sample in motion.samples}) > 1:
             yield f"Branches of different mobility meet at {where}. The largest is counted."

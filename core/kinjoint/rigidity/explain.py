@@ -134,7 +134,11 @@ class Explanation:
 
     def redundancy(self, redundancy: Redundancy) -> str:
         disputed = {name for conflict in self.analysis.conflicts for name in conflict.constraints}
-        verdict = "" if disputed.intersection(redundancy.constraints) else " They agree, so that is harmless."
+        verdict = (
+            ""
+            if disputed.intersection(redundancy.constraints) or self.analysis.play
+            else " They agree, so that is harmless."
+        )
         changes = [
             f"make {self._named([change.constraint])} {joint_words.kind_name(change.kind)}"
             if change.kind

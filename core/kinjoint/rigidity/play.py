@@ -13,13 +13,15 @@ from kinjoint.rigidity.solving.settle import settle
 from kinjoint.rigidity.system import System, longest
 from kinjoint.rigidity.tolerances import RANK
 
-# In radians or lengths of the system: one step, the least that is a long way, and the most that is tried each way.
-_STEP, _LONG_WAY, _FARTHEST = 0.125, 0.75, 3.0
+# In radians or lengths of the system: one step, and the least that is a long way. So many steps are tried each way.
+_STEP, _LONG_WAY, _STEPS = 0.125, 0.75, 24
 # Rounding leaves a motion this many times weaker than the next. The bending of a long truss is no such motion.
 _CLEAR_STEP = 10.0
 _MOST_TRIED = 3
 # A gap that starts at nothing and grows as the square of the way is that of a shaky frame, unless it is mere rounding.
 _IF_SHAKY = 0.05
+# And one that grows until it is too wide must stay far below that for a long way.
+_IF_GROWING = 0.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +44,8 @@ def wandering(system: System, modes: Modes, finite: int, allowed: float) -> Wand
         ways = [_walk(system, sense * heading, count, allowed) for sense in (1, -1)]
         if modes.value(count - 1) < RANK and any(len(way) > 1 and way[1][1] < 6 * way[0][1] for way in ways):
             ways = [list(takewhile(lambda pose: pose[1] <= _IF_SHAKY * allowed, way)) for way in ways]
+        if any(len(way) < _STEPS for way in ways):
+            ways = [list(takewhile(lambda pose: pose[1] <= _IF_GROWING * allowed, way)) for way in ways]
         if all(ways) and _STEP * sum(map(len, ways)) >= _LONG_WAY:
             ahead, behind = (way[min(1, len(way) - 1)][0] for way in ways)
             return Wandering(count, _needed([[gap for _, gap in way] for way in ways]), (ahead, behind))
@@ -51,7 +55,7 @@ def wandering(system: System, modes: Modes, finite: int, allowed: float) -> Wand
 def _walk(system: System, heading: Array, count: int, allowed: float) -> list[tuple[Array, float]]:
     """The poses on its way, each with the least gap that it has there."""
     moves, way = system.rest(), []
-    for _ in range(round(_FARTHEST / _STEP)):
+    for _ in range(_STEPS):
         weak = weak_modes(system.jacobian(moves), 0.0, count).vectors[:, :count]
         heading = weak @ (weak.T @ heading)
         heading /= longest(heading) or 1.0
@@ -64,7 +68,7 @@ def _walk(system: System, heading: Array, count: int, allowed: float) -> list[tu
 
 def _needed(ways: list[list[float]]) -> float:
     """Over all that it goes. If the gap only grows until it is too wide, then over the least stretch that counts."""
-    if all(len(way) == round(_FARTHEST / _STEP) for way in ways):
+    if all(len(way) == _STEPS for way in ways):
         return max(map(max, ways))
     widest = np.sort(np.concatenate([np.maximum.accumulate(way) for way in ways]))
     return float(widest[round(_LONG_WAY / _STEP) - 1])

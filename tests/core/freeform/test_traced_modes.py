@@ -28,8 +28,9 @@ def test_a_spherical_crank_rocker_has_two_and_can_be_switched():
     assert (other.mobility, other.warnings) == (1, ())
 
 
-def test_bennetts_linkage_has_one():
-    assert [branch.closed for branch in branches(example("bennett")).branches] == [True]
+@pytest.mark.parametrize("digits", [12, 3, 2])
+def test_bennetts_linkage_has_one_even_when_rounded(digits):
+    assert [branch.closed for branch in branches(mechanisms.rounded(example("bennett"), digits)).branches] == [True]
 
 
 def test_peaucelliers_linkage_is_not_refused_and_draws_its_line():

@@ -8,6 +8,7 @@ import pytest
 
 import mechanisms
 from kinjoint import Driver, KinJointError, analyze, example, pull, simulate
+from kinjoint.model.builder import Builder
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -71,3 +72,18 @@ def test_a_point_of_the_ground_stays_and_a_bad_target_is_refused():
     assert pull(example("crank-rocker"), ("Frame", (1, 2, 3)), (9, 9, 9)).position == pytest.approx((1, 2, 3))
     with pytest.raises(KinJointError, match="three finite numbers"):
         pull(example("crank-rocker"), "a", (0, math.nan, 0))
+
+
+def test_it_leaves_poses_that_give_no_hint_of_the_way():
+    straight = Builder("straight", "Base")
+    straight.join("revolute", "Base", "Upper", (0, 0, 0))
+    straight.join("revolute", "Upper", "Lower", (100, 0, 0))
+    assert pull(straight.build(), ("Lower", (200, 0, 0)), (150, 0, 0)).distance < 0.01
+    assert pull(example("flat-parallelogram"), "b", (100, 40, 0)).distance < 0.01
+
+
+def test_it_goes_a_long_way_along_a_slide_and_through_a_reduction():
+    rail = Builder("rail", "Base")
+    rail.join("prismatic", "Base", "Slide", (0, 0, 0), (1, 0, 0), slide_limits=(0, 1000))
+    assert pull(rail.build(), "Slide", (800, 5, 0)).position == pytest.approx((800, 0, 0), abs=0.01)
+    assert pull(example("geared-screw"), ("Carriage", (30, 0, 50)), (30, 0, 130)).distance < 0.01
