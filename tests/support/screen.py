@@ -130,6 +130,8 @@ def _clear_the_stage():
         FreeCADGui.getDocument(names[0]).resetEdit()
         FreeCAD.closeDocument(names[0])
     FreeCAD.ParamGet("User parameter:BaseApp/Preferences/Mod/KinJoint").Clear()
+    console = FreeCADGui.getMainWindow().findChild(QtGui.QPlainTextEdit, "Python console")
+    assert QtCore.QMetaObject.invokeMethod(console, "onClearConsole")
     settle(0.1)
 
 

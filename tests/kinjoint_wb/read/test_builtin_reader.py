@@ -75,7 +75,7 @@ ELEMENTS = (
 )
 
 
-@pytest.mark.parametrize(("first", "second"), itertools.product(ELEMENTS, repeat=2))
+@pytest.mark.parametrize(("first", "second"), list(itertools.product(ELEMENTS, repeat=2)))
 def test_every_case_of_distance(first, second, tmp_path):
     shop, shape = Workshop(), sampler()
     shop.ground(shop.part("Base", shape, at(1, 2, 3, 5, 10, 15)))
