@@ -84,7 +84,11 @@ def _analysis_panel() -> AnalysisPanel | None:
 
 def _chosen_joint() -> str:
     panel = _analysis_panel()
-    return next((j.name for j in panel.analysis.joints if j.bodies == panel.current_row().bodies), "") if panel else ""
+    return (
+        next((j.name for j in panel.analysis.joints if j.bodies == panel.tree.current_row().bodies), "")
+        if panel
+        else ""
+    )
 
 
 def current_analysis(simulation: str | None = None) -> Analysis:

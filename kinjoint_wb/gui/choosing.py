@@ -7,7 +7,7 @@ from dataclasses import fields, replace
 
 import FreeCADGui
 
-from kinjoint import Analysis, Choices, KinJointError
+from kinjoint import Analysis, Choices, KinJointError, Option
 from kinjoint_wb.gui.recording import record
 from kinjoint_wb.gui.resources import translate
 from kinjoint_wb.gui.selection import selected
@@ -32,6 +32,9 @@ class Chooser:
             raise KinJointError(translate("KinJoint", "Select a joint in the list, or two parts in the view."))
         others = [choice for choice in self.choices.pairs if set(choice[:2]) != set(pair)]
         self.choose(replace(self.choices, pairs=tuple(others + [(pair[0], pair[1], kind)] * bool(kind))))
+
+    def answer(self, option: Option) -> None:
+        self.choose(replace(self.choices, pairs=(*self.choices.pairs, *option.pairs)))
 
     def choose(self, choices: Choices) -> None:
         FreeCADGui.addModule("kinjoint")

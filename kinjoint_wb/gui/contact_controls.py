@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-import textwrap
 from dataclasses import replace
 from functools import partial
 
-from kinjoint import KinJointError, Option
+from kinjoint import KinJointError
 from kinjoint.recognition.choices import NO_JOINTS, PAIR_TYPES, RULES
 from kinjoint_wb.gui.choosing import Chooser
 from kinjoint_wb.gui.commands import guarded
@@ -36,30 +35,15 @@ class ContactControls(QtWidgets.QWidget):
         self.what_if.add(translate("KinJoint", "Hold their rotation"), partial(self._ask, "hold_rotation"))
         self.ground = QtWidgets.QPushButton(translate("KinJoint", "Ground the selected parts"))
         self.ground.clicked.connect(lambda *_: guarded(self._set_ground))
-        self.clearance, self.questions = self._clearance_box(), self._questions_button()
+        self.clearance = self._clearance_box()
         grid = QtWidgets.QGridLayout(self)
         grid.setContentsMargins(0, 0, 0, 0)
-        grid.addWidget(self.questions, 0, 0, 1, 2)
-        grid.addWidget(self.pair, 1, 0, 1, 2)
-        grid.addWidget(QtWidgets.QLabel(translate("KinJoint", "Clearance")), 2, 0)
-        grid.addWidget(self.clearance, 2, 1)
-        grid.addWidget(self.rules, 3, 0)
-        grid.addWidget(self.what_if, 3, 1)
-        grid.addWidget(self.ground, 4, 0, 1, 2)
-
-    def _questions_button(self) -> MenuButton:
-        button = MenuButton(f"{translate('KinJoint', 'Questions')} ({len(self.analysis.questions)})")
-        button.setEnabled(bool(self.analysis.questions))
-        for question in self.analysis.questions:
-            button.menu().addAction(textwrap.shorten(question.message, 110).replace("&", "&&")).setEnabled(False)
-            for option in question.options:
-                button.add(option.label, partial(self._answer, option), checked=option.chosen)
-            button.menu().addSeparator()
-        return button
-
-    def _answer(self, option: Option) -> None:
-        choices = self.chooser.choices
-        self.chooser.choose(replace(choices, pairs=(*choices.pairs, *option.pairs)))
+        grid.addWidget(self.pair, 0, 0, 1, 2)
+        grid.addWidget(QtWidgets.QLabel(translate("KinJoint", "Clearance")), 1, 0)
+        grid.addWidget(self.clearance, 1, 1)
+        grid.addWidget(self.rules, 2, 0)
+        grid.addWidget(self.what_if, 2, 1)
+        grid.addWidget(self.ground, 3, 0, 1, 2)
 
     def _clearance_box(self) -> QtWidgets.QDoubleSpinBox:
         box = QtWidgets.QDoubleSpinBox()

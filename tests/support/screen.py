@@ -103,6 +103,23 @@ def choose(text):
     return sorted(name for entry in selected for name in entry.SubElementNames or [f"{entry.ObjectName}."])
 
 
+def shown_rows():
+    tree, index, rows = panel().tree, panel().tree.indexAt(QtCore.QPoint(1, 1)), []
+    while index.isValid():
+        rows.append(index.data())
+        index = tree.indexBelow(index)
+    return rows
+
+
+def click_row(text):
+    tree = panel().tree
+    (item, *_) = tree.findItems(text, QtCore.Qt.MatchStartsWith | QtCore.Qt.MatchRecursive)
+    place = tree.viewport().mapToGlobal(tree.visualItemRect(item).center())
+    mouse("mousemove", place.x(), place.y())
+    mouse("click", 1)
+    settle(1)
+
+
 def pick(button, text):
     (action,) = (action for action in button.menu().actions() if action.text().startswith(text))
     action.trigger()

@@ -2,7 +2,7 @@ import FreeCAD
 import FreeCADGui
 from PySide import QtCore, QtGui
 
-from screen import choose, click, frame_all, panel, screenshot, settle, view_pixels
+from screen import choose, click, frame_all, panel, screenshot, settle, shown_rows, view_pixels
 from workshop import Workshop, at
 
 
@@ -17,12 +17,20 @@ def toolbar():
     document = kinjoint_wb.example("jansen")
     click("Analyse")
     frame_all()
-    assert panel().tree.topLevelItem(1).text(0) == "Joints (10)"
+    assert panel().tree.topLevelItem(0).text(0) == "Joints (10)"
+    assert any(row.startswith("Redundant constraints") for row in shown_rows())
     assert document.UndoCount == 1
     screenshot("analysis")
     assert choose("Heel (revolute)") == ["Foot.", "Shin."]
     assert "turns about Z" in panel().detail.text()
     screenshot("selection")
+    everything = shown_rows()
+    panel().search.setText("SHIN foot revolute")
+    assert shown_rows()[:2] == ["Joints (10)", panel().tree.current_row().text] and len(shown_rows()) < len(everything)
+    panel().search.setText("flywheel")
+    assert shown_rows() == []
+    panel().search.clear()
+    assert shown_rows() == everything
 
     click("Compare")
     assert (

@@ -5,7 +5,19 @@ import FreeCADGui
 from PySide import QtGui
 
 import machines
-from screen import answer_dialog, choose, click, frame_all, panel, pick, screenshot, settle
+from screen import (
+    answer_dialog,
+    choose,
+    click,
+    click_row,
+    frame_all,
+    panel,
+    pick,
+    screenshot,
+    settle,
+    shown_rows,
+    wait_for_layout,
+)
 
 
 def overrule():
@@ -83,6 +95,11 @@ def answer():
         {"Plate": plate, "Knob": machines.made(machines.rod(2.4, 0, 0, -8, 0), machines.rod(11, 0, 0, 0, 5))}
     )
     click("Analyse")
-    assert (panel().analysis.mobility, panel().controls.questions.text()) == (1, "Questions (1)")
-    pick(panel().controls.questions, "They are fixed")
-    assert (panel().analysis.mobility, panel().controls.questions.isEnabled()) == (0, False)
+    wait_for_layout()
+    assert (panel().analysis.mobility, shown_rows()[0]) == (1, "Questions (1)")
+    screenshot("question")
+    choose("They are fixed")
+    assert panel().analysis.mobility == 1
+    panel().tree.setCurrentItem(None)
+    click_row("They are fixed")
+    assert panel().analysis.mobility == 0 and "Questions (1)" not in shown_rows()
