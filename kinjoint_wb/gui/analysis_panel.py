@@ -84,7 +84,7 @@ class AnalysisPanel(Panel):
 
     def _joint_row(self, joint: Joint) -> Row:
         return Row(
-            self.words.joint_title(joint),
+            f"{self.words.joint_title(joint)}: {self.words.parts(joint.bodies)}",
             f"{self.words.joint(joint)} {self.words.reasons(joint)}".strip(),
             joint.bodies,
             joint=joint.name,

@@ -1,4 +1,4 @@
-"""Toolbar commands. They act through `doCommand`, so that a recorded macro replays."""
+"""The commands of the toolbar and the menu. They act through `doCommand`, so that a recorded macro replays."""
 
 from __future__ import annotations
 
@@ -197,8 +197,13 @@ _FREEFORM_COMMANDS = (
 )
 
 
+TOOLBAR = [
+    f"KinJoint_{name}" for name in ("Analyse", "Simulate", "EditLinkage", "MakeAssembly", "ExportRobot", "Example")
+]
+
+
 def register() -> list[list[str]]:
-    """Returns the names for each toolbar."""
+    """Returns the names of the main commands, and of those for branches."""
     for command in (*_COMMANDS, *_FREEFORM_COMMANDS):
         FreeCADGui.addCommand(f"KinJoint_{command.name}", command)
     return [[f"KinJoint_{command.name}" for command in bar] for bar in (_COMMANDS, _FREEFORM_COMMANDS)]

@@ -32,6 +32,8 @@ class RowTree(QtWidgets.QTreeWidget):
         self.setIndentation(12)
         self.setMinimumHeight(200)
         self.itemClicked.connect(self._act)
+        self._since_action = QtCore.QElapsedTimer()
+        self._since_action.start()
 
     def add_section(self, title: str, rows: Iterable[Row], expanded: bool = False) -> None:
         if entries := list(rows):
@@ -74,14 +76,10 @@ class RowTree(QtWidgets.QTreeWidget):
         return _NO_ROW if index is None else self._rows[index]
 
     def _act(self, item: QtWidgets.QTreeWidgetItem, *_: object) -> None:
-        # An action may replace the panel, so the event must end first. A double click must not act twice.
-        if act := self._row_of(item).act:
-            self.setEnabled(False)
-            QtCore.QTimer.singleShot(0, lambda: self._finish(act))
-
-    def _finish(self, act: Callable[[], None]) -> None:
-        self.setEnabled(True)
-        act()
+        # An action replaces the panel, so the event must end first. The new one ignores the rest of a double click.
+        act = self._row_of(item).act
+        if act and self._since_action.restart() > QtWidgets.QApplication.doubleClickInterval():
+            QtCore.QTimer.singleShot(0, act)
 
 
 def _children(item: QtWidgets.QTreeWidgetItem) -> Iterator[QtWidgets.QTreeWidgetItem]:

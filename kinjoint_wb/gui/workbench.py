@@ -22,9 +22,9 @@ class KinJointWorkbench(FreeCADGui.Workbench):
         FreeCADGui.updateLocale()
         FreeCADGui.addPreferencePage(str(ROOT / "kinjoint_wb" / "gui" / "preferences.ui"), "KinJoint")
         names, freeform = commands.register()
-        self.appendToolbar("KinJoint", names)
-        self.appendToolbar(QT_TRANSLATE_NOOP("Workbench", "KinJoint branches"), freeform)
-        self.appendMenu("KinJoint", [*names, "Separator", *freeform])
+        self.appendToolbar("KinJoint", commands.TOOLBAR)
+        self.appendMenu("KinJoint", [*commands.TOOLBAR, "Separator", *(n for n in names if n not in commands.TOOLBAR)])
+        self.appendMenu(["KinJoint", QT_TRANSLATE_NOOP("Workbench", "Branches")], freeform)
         observers.start()
 
     def GetClassName(self) -> str:

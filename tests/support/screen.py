@@ -37,13 +37,19 @@ def wait_for_layout():
 
 
 def click(command):
-    """Press the command's toolbar button."""
-    buttons = FreeCADGui.getMainWindow().findChildren(QtGui.QToolButton)
-    (button,) = (b for b in buttons if b.defaultAction() and b.defaultAction().objectName() == f"KinJoint_{command}")
+    """Press the command's toolbar button, or else choose it from the menu."""
+    window, name = FreeCADGui.getMainWindow(), f"KinJoint_{command}"
+    buttons = [
+        b
+        for b in window.findChildren(QtGui.QToolButton)
+        if b.defaultAction() and b.defaultAction().objectName() == name
+    ]
+    menus = window.menuBar().findChildren(QtGui.QMenu)
+    (control, *_) = buttons + [action for menu in menus for action in menu.actions() if action.objectName() == name]
     FreeCADGui.updateGui()
     settle(0.5)
-    assert button.isEnabled()
-    button.click()
+    assert control.isEnabled()
+    control.click() if buttons else control.trigger()
     settle()
 
 

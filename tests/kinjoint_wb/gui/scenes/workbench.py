@@ -14,6 +14,7 @@ def start_up():
     assert "KinJointWorkbench" in FreeCADGui.listWorkbenches()
     assert not {"kinjoint", "scipy", "networkx"} & set(sys.modules)
     FreeCADGui.activateWorkbench("KinJointWorkbench")
+    assert len(FreeCADGui.getMainWindow().findChild(QtGui.QToolBar, "KinJoint").actions()) == 6
     answer_dialog(lambda dialog: dialog.accept())
     click("Example")
     assert FreeCAD.ActiveDocument.Rocker.Shape.Volume > 0
