@@ -152,8 +152,10 @@ class _Bounded:
 
         If it gets no further than that, it is nudged off each way and tried again.
         """
+        if not goal.group:
+            return place
         space, best = self.space, self._descend(place, goal)
-        if not goal.group or np.abs(best.local[:, :3, :3] - np.eye(3)).max() > _AS_SAVED:
+        if np.abs(best.local[:, :3, :3] - np.eye(3)).max() > _AS_SAVED:
             return best
         free, random = space.free_steps(space.rest), np.random.default_rng(0)
         for step in (sense * free @ mix for mix in random.normal(size=(_NUDGES, free.shape[1])) for sense in (1, -1)):
@@ -168,7 +170,7 @@ class _Bounded:
     def _descend(self, place: Place, goal: _Goal) -> Place:
         """By damped least squares. A step is kept if the loops close again and the point has come nearer."""
         length, damping, reach = self.space.length, 1e-3, _LONGEST
-        for _ in range(_MOST_STEPS if goal.group else 0):
+        for _ in range(_MOST_STEPS):
             miss, rates = goal.miss(place) / length, goal.across @ place.rates_of(goal.group, goal.position(place))
             step, mend = self._step(place, rates, miss, damping, reach)
             promised = norm(miss) - norm(miss - rates @ step)

@@ -151,8 +151,7 @@ class Shifted:
 
     def at(self, state: State) -> tuple[Array, Any]:
         normal, offset = self.plane.at(state)
-        shift = state.turns[self.link] @ (state.own(self.end) - state.own(self.start))[..., None]
-        return normal, offset + dot(normal, shift[..., 0])
+        return normal, offset + dot(normal, _shift(state, self.link, self.start, self.end))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -170,9 +169,12 @@ class ShiftedSphere(Sphere):
 
     def at(self, state: State) -> tuple[Array, Any]:
         centre, squared = self.sphere.at(state)
-        return centre + (state.turns[self.link] @ (state.own(self.end) - state.own(self.start))[..., None])[
-            ..., 0
-        ], squared
+        return centre + _shift(state, self.link, self.start, self.end), squared
+
+
+def _shift(state: State, link: int, start: Mark, end: Mark) -> Array:
+    """From one mark of a link to another, as the link is turned now."""
+    return (state.turns[link] @ (state.own(end) - state.own(start))[..., None])[..., 0]
 
 
 def shifted_spheres(marks: Marks, link: int, point: int, known: dict[int, Array]) -> Iterator[Sphere]:
